@@ -1,0 +1,48 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+/** What each layer may import, besides itself. */
+const LAYERS = {
+  cli: ["engine", "steps", "base"],
+  steps: ["engine", "science", "formats", "base"],
+  engine: ["base"],
+  formats: ["science", "base"],
+  science: ["base"],
+  base: [],
+};
+
+const layering = Object.entries(LAYERS).map(([layer, allowed]) => {
+  const others = Object.keys(LAYERS).filter((name) => name !== layer && !allowed.includes(name));
+  const pattern = {
+    regex: `^(\\.\\./)+(${others.join("|")})/`,
+    message: `${layer}/ may import only from: ${allowed.join(", ") || "itself"}.`,
+  };
+  return {
+    files: [`src/${layer}/**`],
+    rules: { "no-restricted-imports": ["error", { patterns: [pattern] }] },
+  };
+});
+
+const ASSEMBLY = "src/science/kernels/assembly/**";
+
+export default defineConfig(
+  { ignores: ["dist", "results", ".apxtal"] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { eqeqeq: "error" } },
+  {
+    files: ["src/**/*.ts"],
+    ignores: [ASSEMBLY],
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      "no-console": "error",
+      "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
+      "@typescript-eslint/no-confusing-void-expression": ["error", { ignoreArrowShorthand: true }],
+    },
+  },
+  // AssemblyScript has its own type checker, which the build runs.
+  { files: [`${ASSEMBLY}/*.ts`], extends: [typescript.configs.recommended] },
+  layering,
+);

@@ -1,0 +1,182 @@
+/** The one wrapper around h5wasm, which guards against its silent failures. */
+
+import type * as H5 from "h5wasm";
+
+/** HDF5 types by struct letter: h5wasm stores only 32 bits for "<f8" and "<i8". */
+const DTYPES = {
+  Float32Array: "<f",
+  Float64Array: "<d",
+  Int8Array: "<b",
+  Int16Array: "<h",
+  Int32Array: "<i",
+  Uint8Array: "<B",
+  Uint16Array: "<H",
+  Uint32Array: "<I",
+} as const;
+
+export type NumberArray =
+  | Float32Array
+  | Float64Array
+  | Int8Array
+  | Int16Array
+  | Int32Array
+  | Uint8Array
+  | Uint16Array
+  | Uint32Array;
+
+export type Attributes = Record<string, string | number | undefined>;
+
+/** A growing dataset is stored in pieces, each read whole: small enough for reads of a few blocks. */
+const PIECE_BYTES = { least: 4096, most: 128 * 1024 };
+/** h5wasm copies through a heap of 2 GiB that never shrinks, so transfers are cut to this size. */
+const TRANSFER_BYTES = 32 * 2 ** 20;
+
+let library: Promise<typeof H5> | undefined;
+
+async function start(): Promise<typeof H5> {
+  const h5 = await import("h5wasm/node");
+  // Without this handler errors, a full disk among them, are printed and otherwise ignored.
+  (await h5.ready).activate_throwing_error_handler();
+  return h5;
+}
+
+/** Starts the library, which takes a while, once in each thread. */
+export async function hdf5(): Promise<(path: string, mode: "r" | "w") => Hdf5File> {
+  const h5 = await (library ??= start());
+  return (path, mode) => new Hdf5File(guarded(() => new h5.File(path, mode)));
+}
+
+/** HDF5 reports a whole call stack; keeps its innermost cause. */
+function guarded<T>(action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    const report = error instanceof Error ? error.message : String(error);
+    const system = /error message = '([^']*)'/.exec(report)?.[1];
+    if (system && /no space/i.test(system)) {
+      throw Object.assign(new Error(system), { code: "ENOSPC" });
+    }
+    const innermost = [...report.matchAll(/#\d+: .* in \w+\(\): (.*)/g)].at(-1)?.[1];
+    throw new Error(`HDF5: ${system ?? innermost ?? report}`, { cause: error });
+  }
+}
+
+const product = (sizes: readonly number[]): number => sizes.reduce((a, b) => a * b, 1);
+
+/** An open HDF5 file. Datasets are addressed by path, and read and grown by rows of the first axis. */
+export class Hdf5File {
+  readonly #file: H5.File;
+  readonly #datasets = new Map<string, { dataset: H5.Dataset; shape: number[] }>();
+
+  constructor(file: H5.File) {
+    this.#file = file;
+  }
+
+  /** Sets attributes of a group, which is made if need be, or of a dataset. */
+  annotate(path: string, attributes: Attributes): void {
+    guarded(() => {
+      const target = this.#datasets.get(path)?.dataset ?? this.#group(path);
+      for (const [name, value] of Object.entries(attributes)) {
+        if (value !== undefined) target.create_attribute(name, value);
+      }
+    });
+  }
+
+  /** An attribute of a group or dataset; of the file's root by default. */
+  attribute(name: string, path = ""): unknown {
+    return guarded(() => {
+      const owner = (path === "" ? this.#file : this.#file.get(path)) as H5.Group | null;
+      return (owner?.attrs as Partial<H5.Group["attrs"]> | undefined)?.[name]?.json_value;
+    });
+  }
+
+  /** Adds rows of shape `row` to a dataset, making it on first use. */
+  append(path: string, data: NumberArray, row: readonly number[] = []): void {
+    const width = product(row);
+    const dtype = DTYPES[data[Symbol.toStringTag]];
+    const rowBytes = width * data.BYTES_PER_ELEMENT;
+    this.#grow(path, data.length / width, { dtype, row, rowBytes }, (from, to) =>
+      data.subarray(from * width, to * width),
+    );
+  }
+
+  /** Adds strings of at most `bytes` bytes of UTF-8 each. */
+  appendText(path: string, texts: readonly string[], bytes: number): void {
+    const layout = { dtype: `S${bytes}`, row: [], rowBytes: bytes };
+    this.#grow(path, texts.length, layout, (from, to) => texts.slice(from, to));
+  }
+
+  shape(path: string): readonly number[] {
+    return guarded(() => this.#open(path).shape);
+  }
+
+  /** Rows from `start` up to but not including `end`, flattened. */
+  read(path: string, start: number, end: number): NumberArray {
+    return guarded(() => {
+      const { dataset, shape } = this.#open(path);
+      // h5wasm clips a slice past the end without a word.
+      if (start < 0 || end < start || end > shape[0]) {
+        throw new Error(`rows ${start} to ${end} are outside ${path}, which has ${shape[0]}`);
+      }
+      return dataset.slice([[start, end]]) as NumberArray;
+    });
+  }
+
+  close(): void {
+    guarded(() => this.#file.close());
+  }
+
+  #grow(
+    path: string,
+    rows: number,
+    layout: { dtype: string; row: readonly number[]; rowBytes: number },
+    part: (from: number, to: number) => NumberArray | string[],
+  ): void {
+    const { dtype, row, rowBytes } = layout;
+    guarded(() => {
+      if (!this.#datasets.has(path)) {
+        const bytes = Math.min(PIECE_BYTES.most, Math.max(PIECE_BYTES.least, rows * rowBytes));
+        const slash = path.lastIndexOf("/");
+        const dataset = this.#group(path.slice(0, Math.max(slash, 0))).create_dataset({
+          name: path.slice(slash + 1),
+          data: part(0, 0),
+          dtype,
+          shape: [0, ...row],
+          maxshape: [null, ...row],
+          chunks: [Math.ceil(bytes / rowBytes), ...row],
+        });
+        this.#datasets.set(path, { dataset, shape: [0, ...row] });
+      }
+      const { dataset, shape } = this.#open(path);
+      const first = shape[0];
+      shape[0] += rows;
+      dataset.resize(shape);
+      const step = Math.ceil(TRANSFER_BYTES / rowBytes);
+      for (let from = 0; from < rows; from += step) {
+        const to = Math.min(rows, from + step);
+        dataset.write_slice([[first + from, first + to]], part(from, to));
+      }
+    });
+  }
+
+  #open(path: string): { dataset: H5.Dataset; shape: number[] } {
+    let open = this.#datasets.get(path);
+    if (!open) {
+      const dataset = this.#file.get(path);
+      if (!dataset || !("slice" in dataset)) throw new Error(`there is no dataset ${path}`);
+      open = { dataset, shape: [...(dataset.shape ?? [])] };
+      this.#datasets.set(path, open);
+    }
+    return open;
+  }
+
+  #group(path: string): H5.Group {
+    let group: H5.Group = this.#file;
+    for (const name of path.split("/").filter(Boolean)) {
+      group = group.keys().includes(name)
+        ? (group.get(name) as H5.Group)
+        : group.create_group(name, true);
+    }
+    return group;
+  }
+}
