@@ -1,0 +1,172 @@
+/** Reading a cache entry: one HDF5 file that holds one step's result. */
+
+import { createHash } from "node:crypto";
+import { hdf5, type Hdf5File, type NumberArray } from "../../base/hdf5.js";
+import type { Summary } from "../step.js";
+import { bytesOf, digestOf } from "./digest.js";
+import type { KeyParts } from "./key.js";
+
+export const ENTRY_FORMAT = { name: "apxtal cache entry", version: 1 } as const;
+/** The dataset in which a step stores a file for the results folder. */
+export const FILE_DATASET = "file";
+
+export interface DatasetOptions {
+  /** The shape of one row: [3] for positions. A plain number by default. */
+  row?: readonly number[];
+  units?: string;
+  description?: string;
+}
+
+export interface DatasetRecord extends DatasetOptions {
+  name: string;
+  rows: number;
+  /** The name of its typed array. */
+  type: string;
+  sha256: string;
+}
+
+/** The result itself, as later steps see it. Its digest is the entry's checksum. */
+export interface Content {
+  type: string;
+  meta: unknown;
+  datasets: DatasetRecord[];
+}
+
+export interface Provenance {
+  key: string;
+  parts: KeyParts;
+  apxtal: string;
+  created: string;
+}
+
+export interface EntryRecord {
+  content: Content;
+  summary: Summary;
+  provenance: Provenance;
+}
+
+/** What a reader needs to find an entry in another thread or process. */
+export interface EntryAddress {
+  path: string;
+  record: EntryRecord;
+}
+
+/** How much of a dataset to hold in memory at a time. */
+const SLAB_BYTES = 16 * 2 ** 20;
+
+const ARRAYS = {
+  Float32Array,
+  Float64Array,
+  Int8Array,
+  Int16Array,
+  Int32Array,
+  Uint8Array,
+  Uint16Array,
+  Uint32Array,
+};
+
+/** Reads an entry's record, and checks it against its own digest. Throws if the file is damaged. */
+export async function readRecord(path: string): Promise<EntryRecord> {
+  const file = (await hdf5())(path, "r");
+  try {
+    const version = file.attribute("format_version");
+    if (file.attribute("format") !== ENTRY_FORMAT.name) throw new Error("it is no cache entry");
+    if (version !== ENTRY_FORMAT.version) throw new Error("it is of an unknown format version");
+    const record = JSON.parse(String(file.attribute("record"))) as EntryRecord;
+    if (digestOf(record) !== file.attribute("record_sha256")) {
+      throw new Error("its record does not match its checksum");
+    }
+    return record;
+  } finally {
+    file.close();
+  }
+}
+
+/** An open result: `meta`, a small JSON value, and named datasets read by rows. */
+export class Entry {
+  /** Identifies the content, whatever made it. */
+  readonly checksum: string;
+
+  constructor(
+    private readonly file: Hdf5File,
+    readonly content: Content,
+    /** Absent while the entry is being written. */
+    readonly provenance?: Provenance,
+  ) {
+    this.checksum = digestOf(content);
+  }
+
+  static async open({ path, record }: EntryAddress): Promise<Entry> {
+    return new Entry((await hdf5())(path, "r"), record.content, record.provenance);
+  }
+
+  get meta(): unknown {
+    return this.content.meta;
+  }
+
+  has(name: string): boolean {
+    return this.content.datasets.some((dataset) => dataset.name === name);
+  }
+
+  dataset(name: string): DatasetRecord {
+    const found = this.content.datasets.find((dataset) => dataset.name === name);
+    if (!found) throw new Error(`this ${this.content.type} result has no dataset "${name}"`);
+    return found;
+  }
+
+  /** Rows from `start` up to but not including `end`, flattened; all rows by default. */
+  read(name: string, start = 0, end = this.dataset(name).rows): NumberArray {
+    const { type, row = [] } = this.dataset(name);
+    const step = this.#slabRows(name);
+    if (end > start && end - start <= step) return this.file.read(`data/${name}`, start, end);
+    const width = row.reduce((a, b) => a * b, 1);
+    const whole = new ARRAYS[type as keyof typeof ARRAYS]((end - start) * width);
+    for (let from = start; from < end; from += step) {
+      whole.set(this.read(name, from, Math.min(end, from + step)), (from - start) * width);
+    }
+    return whole;
+  }
+
+  /** A whole dataset, in pieces of bounded size. An empty one gives one empty piece. */
+  *slabs(name: string): Generator<NumberArray> {
+    const [{ rows }, step] = [this.dataset(name), this.#slabRows(name)];
+    for (let from = 0; from === 0 || from < rows; from += step) {
+      yield this.read(name, from, Math.min(rows, from + step));
+    }
+  }
+
+  /** Reads all the data, and throws unless it is what was written. HDF5 itself would not notice. */
+  verify(): void {
+    for (const { name, sha256 } of this.content.datasets) {
+      const hash = createHash("sha256");
+      for (const slab of this.slabs(name)) hash.update(bytesOf(slab));
+      if (hash.digest("hex") !== sha256) throw new Error(`"${name}" does not match its checksum`);
+    }
+  }
+
+  close(): void {
+    this.file.close();
+  }
+
+  #slabRows(name: string): number {
+    const { type, row = [] } = this.dataset(name);
+    const bytes = ARRAYS[type as keyof typeof ARRAYS].BYTES_PER_ELEMENT;
+    return Math.ceil(SLAB_BYTES / row.reduce((a, b) => a * b, bytes));
+  }
+}
+
+/** Opens entries for the length of one action. */
+export async function withEntries<T>(
+  addresses: Record<string, EntryAddress>,
+  action: (entries: Record<string, Entry>) => T | Promise<T>,
+): Promise<T> {
+  const entries = new Map<string, Entry>();
+  try {
+    for (const [name, address] of Object.entries(addresses)) {
+      entries.set(name, await Entry.open(address));
+    }
+    return await action(Object.fromEntries(entries));
+  } finally {
+    for (const entry of entries.values()) entry.close();
+  }
+}

@@ -1,0 +1,71 @@
+import { createHash } from "node:crypto";
+import { createReadStream, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { causeOf, InputError } from "../../base/errors.js";
+import { displayPath, writeWhole } from "../../base/files.js";
+import { digestOf } from "./digest.js";
+
+export interface FileDigest {
+  path: string;
+  bytes: number;
+  sha256: string;
+  /** The file's stamp when it was read. */
+  stamp: string;
+}
+
+/** A smaller file is hashed every time, in milliseconds. */
+const REMEMBER_FROM_BYTES = 8 * 2 ** 20;
+
+/** Changes whenever the file does. The change time is included because no program can set it back. */
+export function stampOf(path: string): string {
+  const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
+  return stats ? [stats.size, stats.mtimeNs, stats.ctimeNs, stats.ino].join(" ") : "absent";
+}
+
+/** Throws if the file is no longer the one that was hashed. */
+export function assertUnchanged({ path, stamp }: Pick<FileDigest, "path" | "stamp">): void {
+  if (stampOf(path) === stamp) return;
+  const message = "the file changed while it was being read. Run again once it is complete.";
+  throw new InputError(message, { source: displayPath(path) });
+}
+
+function recall(memo: string, stamp: string): FileDigest | undefined {
+  try {
+    const { digest, check } = JSON.parse(readFileSync(memo, "utf8")) as {
+      digest: FileDigest;
+      check: string;
+    };
+    return check === digestOf(digest) && digest.stamp === stamp ? digest : undefined;
+  } catch {
+    return undefined; // Absent or damaged: either way the file is hashed again.
+  }
+}
+
+/** The SHA-256 of a file. That of a large one is remembered in `folder`, by size and times. */
+export async function digestFile(
+  path: string,
+  folder: string,
+  signal?: AbortSignal,
+): Promise<FileDigest> {
+  const stamp = stampOf(path);
+  const memo = join(folder, `${digestOf(path)}.json`);
+  const remembered = recall(memo, stamp);
+  if (remembered) return remembered;
+
+  const hash = createHash("sha256");
+  let bytes = 0;
+  try {
+    for await (const part of createReadStream(path, { highWaterMark: 4 * 2 ** 20, signal })) {
+      hash.update(part as Buffer);
+      bytes += (part as Buffer).length;
+    }
+  } catch (error) {
+    signal?.throwIfAborted();
+    throw new InputError(`cannot be read: ${causeOf(error)}.`, { source: displayPath(path) });
+  }
+  const digest = { path, bytes, sha256: hash.digest("hex"), stamp };
+  assertUnchanged(digest);
+  if (bytes >= REMEMBER_FROM_BYTES)
+    writeWhole(memo, JSON.stringify({ digest, check: digestOf(digest) }));
+  return digest;
+}

@@ -1,0 +1,28 @@
+import type { Summary } from "../step.js";
+
+export type Status = "ran" | "cached" | "failed" | "skipped";
+
+/** One step's line in run.json. */
+export interface StepRecord extends Summary {
+  id: string;
+  uses: string;
+  status: Status;
+  reason: string;
+  /** Null if the step never had all its inputs. */
+  key: string | null;
+  seconds: number;
+}
+
+export interface Progress {
+  done: number;
+  total: number;
+  /** Plural: "ROIs". */
+  unit: string;
+}
+
+/** What a run tells its listener. The engine itself prints nothing. */
+export type RunEvent =
+  | { kind: "planned"; steps: { id: string; uses: string }[] }
+  | { kind: "started"; id: string; reason: string }
+  | ({ kind: "progress"; id: string } & Progress)
+  | { kind: "ended"; step: StepRecord };

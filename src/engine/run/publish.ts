@@ -1,0 +1,77 @@
+/** Putting a run's files into the results folder. */
+
+import {
+  accessSync,
+  appendFileSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
+import { causeOf, InputError } from "../../base/errors.js";
+import { displayPath, pathAside, syncFile } from "../../base/files.js";
+import { bytesOf } from "../cache/digest.js";
+import { FILE_DATASET, withEntries, type EntryAddress } from "../cache/entry.js";
+
+/** A file for the results folder: stored in a cache entry, or given as text. */
+export interface Publication {
+  name: string;
+  source: EntryAddress | string;
+}
+
+/** Reports, before any work is done, a file that could not be written or that would replace an input. */
+export function checkDestinations(
+  folder: string,
+  names: string[],
+  inputs: ReadonlySet<string>,
+): void {
+  for (const path of names.map((name) => join(folder, name))) {
+    let cause: string | undefined;
+    let existing = dirname(path);
+    while (!existsSync(existing) && dirname(existing) !== existing) existing = dirname(existing);
+    try {
+      if (!statSync(existing).isDirectory())
+        cause = `${displayPath(existing)} is a file, not a folder`;
+      else if (statSync(path, { throwIfNoEntry: false })?.isDirectory())
+        cause = "a folder has that name";
+      else if (inputs.has(path)) cause = "it is an input of this run";
+      else accessSync(existing, constants.W_OK);
+    } catch (error) {
+      cause = causeOf(error);
+    }
+    if (cause) {
+      throw new InputError(
+        `cannot write ${displayPath(path)}: ${cause}. Choose another folder with --out.`,
+      );
+    }
+  }
+}
+
+/** Writes every file aside first, and renames them only when all are whole. */
+export async function publish(folder: string, publications: readonly Publication[]): Promise<void> {
+  const moves: { aside: string; path: string }[] = [];
+  try {
+    for (const { name, source } of publications) {
+      const path = join(folder, name);
+      const aside = pathAside(path);
+      mkdirSync(dirname(path), { recursive: true });
+      moves.push({ aside, path });
+      if (typeof source === "string") writeFileSync(aside, source);
+      else {
+        await withEntries({ source }, (open) => {
+          for (const slab of open.source.slabs(FILE_DATASET)) appendFileSync(aside, bytesOf(slab));
+        });
+      }
+      syncFile(aside);
+    }
+    for (const { aside, path } of moves) renameSync(aside, path);
+  } catch (error) {
+    throw new Error(`cannot write to ${displayPath(folder)}: ${causeOf(error)}.`, { cause: error });
+  } finally {
+    for (const { aside } of moves) rmSync(aside, { force: true });
+  }
+}

@@ -1,0 +1,120 @@
+import { posix, win32 } from "node:path";
+import { InputError, type Place, type Problem } from "../../base/errors.js";
+import { quote, suggest } from "../../base/words.js";
+import type { InputFile } from "../input-file.js";
+import { SettingError, type DataType, type Step, type StepRegistry } from "../step.js";
+import { expandFields, type Bindings } from "./expressions.js";
+import { NAME, STEP_SCHEMA } from "./pipeline.js";
+import { setting } from "./schema.js";
+import { child, fieldsOf, textOf, type Field } from "./tree.js";
+import { typeTree } from "./typing.js";
+
+export interface Edge {
+  port: string;
+  /** The id of the node that feeds the port. */
+  from: string;
+  takes: DataType;
+  place: Place;
+}
+
+export interface StepNode {
+  id: string;
+  place: Place;
+  edges: Edge[];
+  step: Step;
+  /** As `prepare` returned them. */
+  settings: unknown;
+  files: InputFile[];
+  /** The path of its file within the results folder. */
+  publishes?: string;
+}
+
+export interface Checking {
+  registry: StepRegistry;
+  bindings: Bindings;
+  problems: Problem[];
+}
+
+function checkPorts(id: string, { place, value }: Field, step: Step, problems: Problem[]): Edge[] {
+  const ports = new Map(Object.entries(step.inputs));
+  const given = fieldsOf(child(value, "in"));
+  const edges: Edge[] = [];
+  for (const [port, field] of given) {
+    const takes = (ports.get(port) ?? (NAME.test(port) ? step.otherInputs : undefined))?.type;
+    if (takes)
+      edges.push({ port, from: textOf(field.value) ?? "", takes, place: field.value.place });
+    else {
+      const message = `step "${id}" has no input ${quote(port)}. ${suggest(port, [...ports.keys()])}`;
+      problems.push({ message, place: field.place });
+    }
+  }
+  // A misspelt port explains a missing one.
+  if (edges.length < given.size) return edges;
+  for (const [port, { type, optional }] of ports) {
+    if (optional || given.has(port)) continue;
+    const message = `step "${id}" needs the input "${port}": under "in", name a step that gives ${type.name}.`;
+    problems.push({ message, place });
+  }
+  return edges;
+}
+
+function outputPath(path: string): string {
+  const normal = posix.normalize(path.replaceAll("\\", "/"));
+  if (win32.isAbsolute(path) || /^\.\.?(\/|$)|\/$/.test(normal)) {
+    const advice = "Give a name inside it, and choose the folder with --out.";
+    throw new SettingError(["file"], `${quote(path)} is no file in the results folder. ${advice}`);
+  }
+  return normal;
+}
+
+/** Checks one step's declaration, ports and settings. Undefined if not even its kind is known. */
+export function checkStep(id: string, field: Field, checking: Checking): StepNode | undefined {
+  const { registry, bindings, problems } = checking;
+  const owner = `step "${id}"`;
+  problems.push(...typeTree(field.value, STEP_SCHEMA, { owner, noun: "field" }).problems);
+  const uses = child(field.value, "uses");
+  if (uses?.kind !== "text") return undefined;
+  const step = registry.get(uses.text);
+  if (!step) {
+    const message = `there is no kind of step ${quote(uses.text)}. ${suggest(uses.text, [...registry.keys()])}`;
+    problems.push({ message, place: uses.place });
+    return undefined;
+  }
+
+  const edges = checkPorts(id, field, step, problems);
+  const { fields, unknown } = expandFields(
+    fieldsOf(child(field.value, "with")),
+    bindings,
+    problems,
+  );
+  const written = { kind: "map", fields, place: field.place } as const;
+  const typed = typeTree(
+    written,
+    setting.map("", step.settings),
+    { owner, noun: "setting" },
+    unknown,
+  );
+  problems.push(...typed.problems);
+  const node: StepNode = {
+    id,
+    place: field.place,
+    edges,
+    step,
+    settings: typed.value,
+    files: typed.files,
+  };
+  if (typed.problems.length > 0 || unknown.size > 0) return node;
+
+  try {
+    const settings = typed.value as Record<string, unknown>;
+    const ports = edges.map(({ port }) => port);
+    if (step.prepare) node.settings = step.prepare(settings, ports);
+    if (step.publishes) node.publishes = outputPath(step.publishes(settings));
+  } catch (error) {
+    if (error instanceof InputError) problems.push(...error.problems);
+    else if (error instanceof SettingError) {
+      problems.push({ message: `${owner}: ${error.message}`, place: typed.placeOf(error.path) });
+    } else throw error;
+  }
+  return node;
+}

@@ -1,0 +1,24 @@
+import { InputError, type Place } from "../../base/errors.js";
+import { grouped } from "../../base/words.js";
+
+/** Far above real use. They turn a runaway file into a quick refusal. */
+export const LIMITS = {
+  fileBytes: 4 * 2 ** 20,
+  nesting: 64,
+  /** Values in a file, counted after its aliases are expanded. */
+  values: 500_000,
+} as const;
+
+/** Counts the values of one file as it is read, and refuses past the limits. */
+export function valueCounter(): (depth: number, place: Place) => void {
+  let values = 0;
+  return (depth, place) => {
+    if (depth > LIMITS.nesting) {
+      throw new InputError(`values are nested deeper than the limit of ${LIMITS.nesting}.`, place);
+    }
+    if (++values > LIMITS.values) {
+      const limit = grouped(LIMITS.values);
+      throw new InputError(`the file expands to more than the limit of ${limit} values.`, place);
+    }
+  };
+}

@@ -1,0 +1,171 @@
+/** Gives a tree of text its types by a schema, has ajv check the result, and words the errors. */
+
+import { resolve } from "node:path";
+import { Ajv, type ErrorObject } from "ajv";
+import { InputError, type Place, type Problem } from "../../base/errors.js";
+import { counted, quote, suggest } from "../../base/words.js";
+import { InputFile } from "../input-file.js";
+import { describeType, parseScalar } from "./scalars.js";
+import type { JsonSchema } from "./schema.js";
+import { fieldsOf, fromValue, itemsOf, toPlain, type Tree } from "./tree.js";
+
+export type Path = readonly (string | number)[];
+
+/** Whose values are being typed, for messages: owner `step "coarse"`, noun `setting`. */
+export interface Subject {
+  owner: string;
+  noun: string;
+}
+
+export interface Typed {
+  value: unknown;
+  problems: Problem[];
+  files: InputFile[];
+  /** Where the value at this path, or the nearest value around it, was written. */
+  placeOf(path: Path): Place;
+}
+
+// Checking our schemas against the meta-schema on each start would cost more than all the rest.
+const ajv = new Ajv({ allErrors: true, verbose: true, strict: false, validateSchema: false });
+const COMPARISONS: Record<string, string> = {
+  ">=": "at least",
+  ">": "more than",
+  "<=": "at most",
+  "<": "less than",
+};
+
+function pathText(path: Path): string {
+  return path
+    .map((part, index) => (typeof part === "number" ? `[${part}]` : index ? `.${part}` : part))
+    .join("");
+}
+
+/** An ajv error as the end of a sentence about the value. */
+function complaint(error: ErrorObject): string {
+  const schema = error.parentSchema as JsonSchema;
+  const params = error.params as { limit: number; comparison: string };
+  const unit = schema.quantity === "length" ? " nm" : "";
+  switch (error.keyword) {
+    case "enum":
+      return `cannot be ${quote(String(error.data))}. ${suggest(String(error.data), schema.enum ?? [])}`;
+    case "pattern":
+      return `must be ${schema.title ?? `of the form ${String(schema.pattern)}`}, not ${quote(String(error.data))}.`;
+    case "minItems":
+    case "maxItems": {
+      const bound = error.keyword === "minItems" ? "at least " : "at most ";
+      const exact = schema.minItems === schema.maxItems;
+      const given = (error.data as unknown[]).length;
+      return `must have ${exact ? "" : bound}${counted(params.limit, "value")}, not ${given}.`;
+    }
+    default:
+      return params.comparison in COMPARISONS
+        ? `must be ${COMPARISONS[params.comparison]} ${params.limit}${unit}, not ${String(error.data)}${unit}.`
+        : `${error.message ?? "is not valid"}.`;
+  }
+}
+
+/** A schema's constraints on one value, without those on its parts: each part is checked where it was written. */
+const ownConstraints = new WeakMap<JsonSchema, JsonSchema>();
+
+function violations(value: unknown, schema: JsonSchema): string[] {
+  let own = ownConstraints.get(schema);
+  if (!own) {
+    own = { ...schema, items: undefined, description: undefined, default: undefined };
+    ownConstraints.set(schema, own);
+  }
+  const validate = ajv.compile(own);
+  return validate(value) ? [] : (validate.errors ?? []).map(complaint);
+}
+
+function alternativeFor(tree: Tree, alternatives: JsonSchema[]): JsonSchema {
+  const shape = ({ type }: JsonSchema): string =>
+    type === "object" ? "map" : type === "array" ? "list" : "text";
+  return alternatives.find((schema) => shape(schema) === tree.kind) ?? alternatives[0];
+}
+
+/**
+ * Types `root` by `schema`, fills in defaults, and reports every problem.
+ * Top-level fields named in `unknown` have no value yet, and are not missed.
+ */
+export function typeTree(
+  root: Tree,
+  schema: JsonSchema,
+  subject: Subject,
+  unknown: ReadonlySet<string> = new Set(),
+): Typed {
+  const problems: Problem[] = [];
+  const files: InputFile[] = [];
+  const places = new Map<string, Place>();
+  const nameOf = (path: Path): string =>
+    path.length === 0 ? subject.owner : `${subject.noun} "${pathText(path)}" of ${subject.owner}`;
+
+  function typeMap(tree: Tree, own: JsonSchema, path: Path): unknown {
+    const properties = new Map(Object.entries(own.properties ?? {}));
+    const values = new Map<string, unknown>();
+    const noun = path.length === 0 ? subject.noun : "field";
+    let misspelt = false;
+    for (const [name, field] of fieldsOf(tree)) {
+      const inner = properties.get(name) ?? own.additionalProperties ?? {};
+      if (inner) {
+        values.set(name, typeValue(field.value, inner, [...path, name]));
+        continue;
+      }
+      misspelt = true;
+      const advice = suggest(name, [...properties.keys()]);
+      const message = `${nameOf(path)} has no ${noun} ${quote(name)}. ${advice}`;
+      problems.push({ message, place: field.place });
+    }
+    for (const [name, inner] of properties) {
+      if (values.has(name) || (path.length === 0 && unknown.has(name))) continue;
+      if (inner.default !== undefined) {
+        const fallback = fromValue(inner.default, tree.place, process.cwd());
+        values.set(name, typeValue(fallback, inner, [...path, name]));
+      } else if (own.required?.includes(name) && !misspelt) {
+        const message = `${nameOf(path)} needs the ${noun} "${name}". ${inner.description ?? ""}`;
+        problems.push({ message: message.trim(), place: tree.place });
+      }
+    }
+    return Object.fromEntries(values);
+  }
+
+  function typeValue(tree: Tree, given: JsonSchema, path: Path): unknown {
+    const own = given.anyOf ? alternativeFor(tree, given.anyOf) : given;
+    places.set(pathText(path), tree.place);
+    const complain = (text: string): void => {
+      problems.push({ message: `${nameOf(path)} ${text}`, place: tree.place });
+    };
+    if (!own.type) return toPlain(tree);
+    const blank = tree.kind === "text" && tree.text === "";
+    if (own.type === "object" && (tree.kind === "map" || blank)) return typeMap(tree, own, path);
+
+    let value: unknown;
+    if (own.type === "array") {
+      value = itemsOf(tree).map((item, index) =>
+        typeValue(item, own.items ?? {}, [...path, index]),
+      );
+    } else if (tree.kind === "text" && own.type !== "object" && !(blank && own.quantity)) {
+      value = parseScalar(tree.text, own);
+    }
+    if (value === undefined) {
+      const found = tree.kind === "text" ? quote(tree.text) : `a ${tree.kind}`;
+      complain(`must be ${describeType(given)}, not ${blank ? "empty" : found}.`);
+      return undefined;
+    }
+    violations(value, own).forEach(complain);
+    if (own.quantity !== "file" || tree.kind !== "text") return value;
+    try {
+      const file = new InputFile(resolve(tree.folder, tree.text));
+      files.push(file);
+      return file;
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      problems.push({ message: error.message, place: tree.place });
+      return undefined;
+    }
+  }
+
+  const value = typeValue(root, schema, []);
+  const placeOf = (path: Path): Place =>
+    places.get(pathText(path)) ?? (path.length > 0 ? placeOf(path.slice(0, -1)) : root.place);
+  return { value, problems, files, placeOf };
+}
