@@ -1,0 +1,64 @@
+/** results.h5: one group for each table, and one dataset for each column. */
+
+import { hdf5, type Attributes } from "../base/hdf5.js";
+import type { Table } from "./table.js";
+
+export const RESULTS_FORMAT = { name: "apxtal results", version: 1 } as const;
+
+export interface NamedTable {
+  name: string;
+  table: Table;
+  attributes: Attributes;
+}
+
+export async function writeResults(path: string, tables: readonly NamedTable[]): Promise<void> {
+  const file = (await hdf5())(path, "w");
+  try {
+    const names = JSON.stringify(tables.map(({ name }) => name));
+    file.annotate("", {
+      format: RESULTS_FORMAT.name,
+      format_version: RESULTS_FORMAT.version,
+      tables: names,
+    });
+    for (const { name: group, table, attributes } of tables) {
+      file.annotate(group, {
+        ...attributes,
+        columns: JSON.stringify(table.map(({ name }) => name)),
+      });
+      for (const { name, values, labels, units, description } of table) {
+        const dataset = `${group}/${name}`;
+        if (labels) {
+          const bytes = Math.max(1, ...labels.map((label) => Buffer.byteLength(label)));
+          file.appendText(
+            dataset,
+            Array.from(values, (value) => labels[value] ?? ""),
+            bytes,
+          );
+        } else file.append(dataset, values);
+        file.annotate(dataset, { units, description });
+      }
+    }
+  } finally {
+    file.close();
+  }
+}
+
+/** The tables of a results file, with their sizes and column names. Undefined for any other HDF5 file. */
+export async function describeResults(
+  path: string,
+): Promise<Record<string, { rows: number; columns: string[] }> | undefined> {
+  const file = (await hdf5())(path, "r");
+  try {
+    if (file.attribute("format") !== RESULTS_FORMAT.name) return undefined;
+    const names = (name: string, group = ""): string[] =>
+      JSON.parse(String(file.attribute(name, group))) as string[];
+    return Object.fromEntries(
+      names("tables").map((group) => {
+        const columns = names("columns", group);
+        return [group, { rows: file.shape(`${group}/${columns[0]}`)[0], columns }];
+      }),
+    );
+  } finally {
+    file.close();
+  }
+}

@@ -1,0 +1,85 @@
+/** Space cut into cubic blocks. Atoms are stored block after block: by z, then y, then x. */
+
+import type { Vector } from "../math/vector.js";
+
+/** In nm. A block holds a few thousand atoms, and an ROI of 2 nm meets at most eight. */
+export const BLOCK_SIZE = 4;
+
+/** Blocks along each axis: three such indices fit in a double. Stray ions beyond 260 µm join the outermost. */
+const SPAN = 2 ** 17;
+
+/** The index of the block that holds a coordinate, from 0 to SPAN − 1. */
+export function blockIndex(coordinate: number): number {
+  return Math.max(0, Math.min(SPAN - 1, Math.floor(coordinate / BLOCK_SIZE) + SPAN / 2));
+}
+
+/** A number that names a block, and sorts blocks in stored order. */
+export function blockKey(ix: number, iy: number, iz: number): number {
+  return (iz * SPAN + iy) * SPAN + ix;
+}
+
+export function blockKeyAt(x: number, y: number, z: number): number {
+  return blockKey(blockIndex(x), blockIndex(y), blockIndex(z));
+}
+
+export function blockIndices(key: number): Vector {
+  return [key % SPAN, Math.floor(key / SPAN) % SPAN, Math.floor(key / SPAN ** 2)];
+}
+
+/** The coordinate at which the block of this index starts. */
+export function blockStart(index: number): number {
+  return (index - SPAN / 2) * BLOCK_SIZE;
+}
+
+/** The keys of the blocks that a sphere meets, in stored order. */
+export function blocksMeeting(centre: Vector, radius: number): number[] {
+  const along = centre.map((value) => {
+    const [first, own, last] = [
+      blockIndex(value - radius),
+      blockIndex(value),
+      blockIndex(value + radius),
+    ];
+    return Array.from({ length: last - first + 1 }, (_, offset) => {
+      const index = first + offset;
+      const gap = index === own ? 0 : blockStart(index < own ? index + 1 : index) - value;
+      return { index, squaredGap: gap * gap };
+    });
+  });
+  const keys: number[] = [];
+  for (const z of along[2]) {
+    for (const y of along[1]) {
+      for (const x of along[0]) {
+        const meets = x.squaredGap + y.squaredGap + z.squaredGap <= radius * radius;
+        if (meets) keys.push(blockKey(x.index, y.index, z.index));
+      }
+    }
+  }
+  return keys;
+}
+
+/** Where each occupied block lies among the stored atoms. */
+export class BlockIndex {
+  /** One longer than `keys`: block i has the rows from starts[i] up to starts[i + 1]. */
+  readonly starts: Float64Array;
+
+  /** @param keys Ascending. */
+  constructor(
+    readonly keys: Float64Array,
+    readonly counts: Uint32Array,
+  ) {
+    this.starts = new Float64Array(keys.length + 1);
+    counts.forEach((count, block) => (this.starts[block + 1] = this.starts[block] + count));
+  }
+
+  /** The position of a block in `keys`, or −1 if it is empty. */
+  find(key: number): number {
+    let [low, high] = [0, this.keys.length - 1];
+    while (low <= high) {
+      const middle = (low + high) >> 1;
+      if (this.keys[middle] === key) return middle;
+      if (this.keys[middle] < key) low = middle + 1;
+      else high = middle - 1;
+    }
+    return -1;
+  }
+}

@@ -1,0 +1,24 @@
+/** ln I₀(x), the modified Bessel function, without overflow. Good to about 1e-6. */
+export function logBesselI0(x: number): number {
+  if (x > 20) {
+    const t = 1 / (8 * x);
+    return x - 0.5 * Math.log(2 * Math.PI * x) + Math.log1p(t * (1 + t * (4.5 + t * 37.5)));
+  }
+  let [term, sum] = [1, 1];
+  for (let k = 1; term > 1e-10 * sum; k++) {
+    term *= (x * x) / (4 * k * k);
+    sum += term;
+  }
+  return Math.log(sum);
+}
+
+/** ln of the chance that `count` unit exponentials add to more than `total`: e⁻ˣ Σ xᵏ/k!, k < count. */
+export function logGammaTail(count: number, total: number): number {
+  if (total <= 0) return 0;
+  let [logTerm, logSum] = [0, 0];
+  for (let k = 1; k < count; k++) {
+    logTerm += Math.log(total / k);
+    logSum = Math.max(logSum, logTerm) + Math.log1p(Math.exp(-Math.abs(logSum - logTerm)));
+  }
+  return Math.min(0, logSum - total);
+}

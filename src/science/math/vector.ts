@@ -1,0 +1,123 @@
+/** Vectors and 3 × 3 matrices as plain arrays, which cross threads and go into JSON as they are. */
+
+export type Vector = [number, number, number];
+/** Nine numbers, row after row. */
+export type Matrix = readonly number[];
+
+export const IDENTITY: Matrix = [1, 0, 0, 0, 1, 0, 0, 0, 1];
+
+export const radians = (angle: number): number => (angle * Math.PI) / 180;
+export const degrees = (angle: number): number => (angle * 180) / Math.PI;
+
+/** The vector whose component on each axis is given by a function. */
+export const byAxis = (part: (axis: number) => number): Vector => [part(0), part(1), part(2)];
+/** Row `row` of an array of x, y, z triples. */
+export const rowOf = (values: ArrayLike<number>, row: number): Vector => [
+  values[3 * row],
+  values[3 * row + 1],
+  values[3 * row + 2],
+];
+
+export const add = (a: Vector, b: Vector): Vector => [a[0] + b[0], a[1] + b[1], a[2] + b[2]];
+export const subtract = (a: Vector, b: Vector): Vector => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
+export const scale = (a: Vector, by: number): Vector => [a[0] * by, a[1] * by, a[2] * by];
+export const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+export const norm = (a: Vector): number => Math.sqrt(dot(a, a));
+export const unit = (a: Vector): Vector => scale(a, 1 / norm(a));
+export const distance = (a: Vector, b: Vector): number => norm(subtract(a, b));
+
+export function cross(a: Vector, b: Vector): Vector {
+  return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+}
+
+/** In radians, from 0 to π. */
+export function angleBetween(a: Vector, b: Vector): number {
+  return Math.atan2(norm(cross(a, b)), dot(a, b));
+}
+
+/** The angle between two lines, in radians from 0 to π/2: a plane's normal has no sign. */
+export function angleBetweenLines(a: Vector, b: Vector): number {
+  return Math.atan2(norm(cross(a, b)), Math.abs(dot(a, b)));
+}
+
+/** Some unit vector at right angles to `a`. */
+export function perpendicular(a: Vector): Vector {
+  return unit(cross(a, Math.abs(a[0]) < 0.6 * norm(a) ? [1, 0, 0] : [0, 1, 0]));
+}
+
+export function apply(m: Matrix, v: Vector): Vector {
+  return [
+    m[0] * v[0] + m[1] * v[1] + m[2] * v[2],
+    m[3] * v[0] + m[4] * v[1] + m[5] * v[2],
+    m[6] * v[0] + m[7] * v[1] + m[8] * v[2],
+  ];
+}
+
+export function multiply(a: Matrix, b: Matrix): Matrix {
+  const product: number[] = [];
+  for (let row = 0; row < 9; row += 3) {
+    for (let column = 0; column < 3; column++) {
+      product.push(a[row] * b[column] + a[row + 1] * b[3 + column] + a[row + 2] * b[6 + column]);
+    }
+  }
+  return product;
+}
+
+export function transpose(m: Matrix): Matrix {
+  return [m[0], m[3], m[6], m[1], m[4], m[7], m[2], m[5], m[8]];
+}
+
+export function fromColumns(a: Vector, b: Vector, c: Vector): Matrix {
+  return [a[0], b[0], c[0], a[1], b[1], c[1], a[2], b[2], c[2]];
+}
+
+export function determinant(m: Matrix): number {
+  return dot(rowOf(m, 0), cross(rowOf(m, 1), rowOf(m, 2)));
+}
+
+export function invert(m: Matrix): Matrix {
+  const [a, b, c] = [rowOf(m, 0), rowOf(m, 1), rowOf(m, 2)];
+  const volume = determinant(m);
+  return fromColumns(cross(b, c), cross(c, a), cross(a, b)).map((value) => value / volume);
+}
+
+/** Σ aᵢⱼ bᵢⱼ, which is the trace of aᵀb. */
+export function contract(a: Matrix, b: Matrix): number {
+  let sum = 0;
+  for (let index = 0; index < 9; index++) sum += a[index] * b[index];
+  return sum;
+}
+
+/** Adds weight · a bᵀ to `sum`. */
+export function addOuter(sum: number[], a: Vector, b: Vector, weight: number): void {
+  for (let row = 0; row < 3; row++) {
+    for (let column = 0; column < 3; column++) sum[3 * row + column] += weight * a[row] * b[column];
+  }
+}
+
+export const zeros = (length: number): number[] => new Array<number>(length).fill(0);
+
+/** An axis-aligned box. */
+export interface Box {
+  min: Vector;
+  max: Vector;
+}
+
+export function emptyBox(): Box {
+  return { min: [Infinity, Infinity, Infinity], max: [-Infinity, -Infinity, -Infinity] };
+}
+
+/** Grows a box to hold the x, y, z triples of `positions`. */
+export function growBox(box: Box, positions: ArrayLike<number>): Box {
+  for (let axis = 0; axis < 3; axis++) {
+    let [min, max] = [box.min[axis], box.max[axis]];
+    for (let index = axis; index < positions.length; index += 3) {
+      const value = positions[index];
+      if (value < min) min = value;
+      if (value > max) max = value;
+    }
+    box.min[axis] = min;
+    box.max[axis] = max;
+  }
+  return box;
+}
