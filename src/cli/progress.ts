@@ -1,0 +1,42 @@
+/** Draws a run's events on standard error: a live list on a terminal, and plain lines elsewhere. */
+
+import type { RunEvent } from "../engine/run/events.js";
+import { print } from "./print.js";
+import { endText, ProgressText } from "./progress-text.js";
+
+export interface Display {
+  onEvent: (event: RunEvent) => void;
+  /** Finishes drawing. */
+  close: () => Promise<void>;
+}
+
+/** A log gets a line from a running step this often. */
+const SECONDS_BETWEEN_LINES = 5;
+
+function plainLines(): Display {
+  const running = new Map<string, { text: ProgressText; printed: number }>();
+  const line = (id: string, text: string): void => print([`${id}: ${text}`], process.stderr);
+  return {
+    onEvent(event) {
+      const now = performance.now() / 1000;
+      if (event.kind === "started")
+        running.set(event.id, { text: new ProgressText(), printed: now });
+      if (event.kind === "ended") {
+        running.delete(event.step.id);
+        line(event.step.id, endText(event.step));
+      }
+      const step = event.kind === "progress" && running.get(event.id);
+      if (!step) return;
+      const text = step.text.at(event, now);
+      if (now - step.printed < SECONDS_BETWEEN_LINES) return;
+      step.printed = now;
+      line(event.id, text);
+    },
+    close: () => Promise.resolve(),
+  };
+}
+
+export async function progressDisplay(): Promise<Display> {
+  const isTerminal = process.stderr.isTTY && process.env.TERM !== "dumb";
+  return isTerminal ? (await import("./live-list.js")).liveList() : plainLines();
+}

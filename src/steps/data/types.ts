@@ -1,0 +1,33 @@
+/** The kinds of result that the built-in steps pass to each other. */
+
+import type { DataType } from "../../engine/step.js";
+
+export const IONS: DataType = {
+  name: "ions",
+  description: "Positions and mass-to-charge ratios, in the file's order",
+};
+export const ATOMS: DataType = {
+  name: "atoms",
+  description: "Identified ions, stored in spatial blocks",
+};
+export const SURFACE: DataType = {
+  name: "surface",
+  description: "The distance to the specimen's edge",
+};
+export const TABLE: DataType = { name: "table", description: "Columns of equal length" };
+export const ROIS: DataType = {
+  name: "rois",
+  description: "A table with a row for each ROI",
+  extends: TABLE,
+};
+export const SCORES: DataType = {
+  name: "scores",
+  description: "ROIs with their strongest planes",
+  extends: ROIS,
+};
+export const ORIENTATIONS: DataType = {
+  name: "orientations",
+  description: "ROIs with their phase and orientation",
+  extends: SCORES,
+};
+export const FILE: DataType = { name: "file", description: "A file for the results folder" };

@@ -1,0 +1,141 @@
+import { InputError } from "../base/errors.js";
+import { counted, grouped, listed, rounded } from "../base/words.js";
+import { setting } from "../engine/spec/schema.js";
+import { defineStep, SettingError } from "../engine/step.js";
+import {
+  admission,
+  gridCentres,
+  gridExtent,
+  randomCentres,
+  type Outline,
+} from "../science/geometry/placement.js";
+import { Random } from "../science/math/random.js";
+import type { Vector } from "../science/math/vector.js";
+import { writeRois, type Layout } from "./data/rois.js";
+import { readOutline, type SurfaceMeta } from "./data/surface.js";
+import { ROIS, SURFACE } from "./data/types.js";
+
+/** Some six times the paper's largest map. Results for so many take about 4 GB. */
+export const MOST_ROIS = 20_000_000;
+
+type Placement =
+  | { kind: "grid" }
+  | { kind: "random"; count: number; seed: number }
+  | { kind: "list"; centres: Vector[] };
+
+function refuseTooMany(outline: Outline, volume: number, spacing: number): void {
+  // The second term bounds the cells to visit, in a specimen that fills little of its box.
+  const cells = gridExtent(outline.box, spacing).counts.reduce((a, b) => a * b);
+  const count = Math.max(volume / spacing ** 3, cells / 100);
+  if (count <= MOST_ROIS) return;
+  const least = rounded(1.05 * spacing * Math.cbrt(count / MOST_ROIS), 2);
+  throw new InputError(
+    `a spacing of ${spacing} nm gives about ${grouped(rounded(count, 2))} ROIs, and the limit is ` +
+      `${grouped(MOST_ROIS)}. Use a spacing of ${least} nm or more.`,
+  );
+}
+
+/** Says why there is no ROI, and what would give some. */
+function noneFits(
+  outline: Outline,
+  { radius, spacing, edge }: Layout,
+  placement: Placement,
+): InputError {
+  const box = outline.box.min.map(
+    (min, axis) => `${"xyz"[axis]} from ${rounded(min)} to ${rounded(outline.box.max[axis])}`,
+  );
+  const listing =
+    placement.kind === "list" ? ` at the listed centres. The specimen spans ${listed(box)} nm` : "";
+  if (edge === "keep") return new InputError(`no ROI reaches the specimen${listing}.`);
+
+  const deepest = outline.deepest();
+  const fitting = (size: number, step: number): boolean =>
+    placement.kind === "grid"
+      ? gridCentres(outline.box, step, admission(outline, "inside", size, step)).length > 0
+      : placement.kind === "random" && size < deepest - 0.05;
+  const smaller = [0.95, 0.8, 0.6, 0.4]
+    .map((share) => Math.floor(10 * share * Math.min(radius, deepest)) / 10)
+    .find((size) => size > 0 && fitting(size, spacing));
+  const finer = [2, 4]
+    .map((cut) => spacing / cut)
+    .find((step) => deepest > radius && fitting(radius, step));
+  const ways = [
+    "edge=keep, which keeps ROIs that cross the edge",
+    ...(smaller ? [`radius=${smaller}nm`] : []),
+    ...(finer ? [`spacing=${finer}nm`] : []),
+  ];
+  return new InputError(
+    `no ROI of radius ${radius} nm fits wholly inside the specimen${listing}. No point is more than ` +
+      `${rounded(deepest, 2)} nm from its edge. Set ${ways.join(", or ")}.`,
+  );
+}
+
+const { length, integer, choice, list, triple, optional } = setting;
+
+export const rois = defineStep({
+  name: "rois",
+  version: 1,
+  description:
+    "Places spherical regions of interest: on a grid, at random (give count), or where listed (give centres).",
+  settings: {
+    radius: length("The radius of each ROI.", { default: "2 nm", minimum: 0.3, maximum: 12 }),
+    spacing: length("The grid's spacing: the side of the cube that each ROI stands for.", {
+      default: "2 nm",
+      exclusiveMinimum: 0,
+    }),
+    edge: choice(
+      "Whether ROIs must lie wholly inside the specimen, or may cross its edge.",
+      ["inside", "keep"],
+      { default: "inside" },
+    ),
+    count: optional(integer("Place this many at random.", { minimum: 1, maximum: MOST_ROIS })),
+    seed: integer("Seeds the random places.", { default: 1, minimum: 0 }),
+    centres: optional(
+      list("Place them at these centres.", triple("x, y and z.", length("")), { minItems: 1 }),
+    ),
+  },
+  inputs: { surface: { type: SURFACE, description: "The specimen's edge." } },
+  output: ROIS,
+
+  prepare({ count, seed, centres, ...layout }) {
+    if (count && centres) throw new SettingError(["centres"], "give count or centres, not both.");
+    const placement: Placement = centres
+      ? { kind: "list", centres }
+      : count
+        ? { kind: "random", count, seed }
+        : { kind: "grid" };
+    return { ...layout, placement };
+  },
+
+  run({ settings: { placement, ...layout }, inputs, output }) {
+    const outline = readOutline(inputs.surface);
+    const { radius, spacing, edge } = layout;
+    const admits = admission(
+      outline,
+      edge,
+      radius,
+      placement.kind === "random" ? 0 : placement.kind === "list" ? Infinity : spacing,
+    );
+    let centres: number[];
+    if (placement.kind === "grid") {
+      refuseTooMany(outline, (inputs.surface.meta as SurfaceMeta).volume, spacing);
+      centres = gridCentres(outline.box, spacing, admits);
+    } else if (placement.kind === "random") {
+      centres = randomCentres(outline.box, placement.count, new Random(placement.seed), admits);
+      if (centres.length < 3 * placement.count) centres = [];
+    } else centres = placement.centres.filter((centre) => admits(...centre)).flat();
+
+    const count = centres.length / 3;
+    if (count === 0) throw noneFits(outline, layout, placement);
+    const dropped = placement.kind === "list" ? placement.centres.length - count : 0;
+    const [level, cell] = [new Uint8Array(count), new Float64Array(count).fill(spacing)];
+    writeRois(output, { layout, centres, level, cell }, [], { dropped });
+  },
+
+  summarize(result) {
+    const { dropped } = result.meta as { dropped: number };
+    return {
+      warnings: dropped > 0 ? [`The edge rule dropped ${counted(dropped, "listed ROI")}.`] : [],
+    };
+  },
+});

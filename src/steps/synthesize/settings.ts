@@ -1,0 +1,177 @@
+/** The settings of `synthesize`, and the specimen that they describe. */
+
+import { grouped, quote, rounded, suggest } from "../../base/words.js";
+import { setting, type ValuesOf } from "../../engine/spec/schema.js";
+import { SettingError } from "../../engine/step.js";
+import { elementSymbol } from "../../science/crystal/elements.js";
+import { elementsOf } from "../../science/crystal/phase.js";
+import { Random } from "../../science/math/random.js";
+import type { Vector } from "../../science/math/vector.js";
+import { boxOf, type Shape } from "../../science/specimen/shape.js";
+import { NO_PHASE, orientGrains, STREAMS, type Specimen } from "../../science/specimen/specimen.js";
+import { PHASE, resolvePhases } from "../data/phase-setting.js";
+
+const { text, number, integer, length, choice, list, map, triple, optional } = setting;
+
+/** In `phases`, this name stands for points with no order. */
+const RANDOM = "random";
+const MOST_GRAINS = 100_000;
+/** In nm³: about two thousand million atoms of a metal. */
+const LARGEST_BOX = 4e7;
+
+const euler = (description: string) => optional(triple(description, number("")));
+
+export const SETTINGS = {
+  phases: list(
+    `The phases, which the grains take in turn. "${RANDOM}" gives points with no order.`,
+    PHASE,
+    { minItems: 1 },
+  ),
+  shape: choice(
+    "The outline, centred on the origin. A needle's apex points along +z.",
+    ["box", "cylinder", "needle"],
+    { default: "box" },
+  ),
+  size: list(
+    "A box's sides along x, y and z, or a cylinder's or needle's diameter and height. One value serves for all.",
+    length("", { exclusiveMinimum: 0 }),
+    { default: "20 nm", minItems: 1, maxItems: 3 },
+  ),
+  apexRadius: optional(
+    length("A needle's radius at its apex. A quarter of its diameter by default.", {
+      exclusiveMinimum: 0,
+    }),
+  ),
+  orientation: euler("A single crystal's Bunge angles in degrees. Random by default."),
+  grainSize: optional(
+    length(
+      "Makes a Poisson–Voronoi polycrystal whose mean grain has the volume of a sphere this wide.",
+      { exclusiveMinimum: 0 },
+    ),
+  ),
+  grains: optional(
+    list(
+      "Makes a polycrystal of just these Voronoi cells.",
+      map("One grain.", {
+        at: triple("Its seed point.", length("")),
+        phase: optional(text("The name of one of the phases. The next in turn by default.")),
+        orientation: euler("Its Bunge angles in degrees. Random by default."),
+      }),
+      { minItems: 1, maxItems: MOST_GRAINS },
+    ),
+  ),
+  sigmaZ: length("The standard deviation of the Gaussian noise along z.", {
+    default: "0 nm",
+    minimum: 0,
+    maximum: 1,
+  }),
+  sigmaXY: optional(
+    length("The same along x and along y. Twice sigmaZ by default.", { minimum: 0, maximum: 2 }),
+  ),
+  kept: number("The share of atoms that is kept.", { default: 1, exclusiveMinimum: 0, maximum: 1 }),
+  density: number(`Points per nm³ in the phase "${RANDOM}".`, {
+    default: 50,
+    exclusiveMinimum: 0,
+    maximum: 1000,
+  }),
+  element: text(`The element of the phase "${RANDOM}".`, { default: "Al" }),
+  seed: integer("Seeds the grains, the noise and the missing atoms.", { default: 1, minimum: 0 }),
+};
+
+type Settings = ValuesOf<typeof SETTINGS>;
+
+function shapeOf({ shape: kind, size, apexRadius }: Settings): Shape {
+  const wanted = kind === "box" ? 3 : 2;
+  if (size.length !== 1 && size.length !== wanted) {
+    const meaning = kind === "box" ? "its three sides" : "its diameter and its height";
+    throw new SettingError(["size"], `the size of a ${kind} is one length, or ${meaning}.`);
+  }
+  if (apexRadius !== undefined && kind !== "needle")
+    throw new SettingError(["apexRadius"], "only a needle has an apex.");
+  const [first, second = first, third = first] = size;
+  if (kind === "box") return { kind, size: [first, second, third] };
+  if (kind === "cylinder") return { kind, diameter: first, height: second };
+  const radius = apexRadius ?? first / 4;
+  if (radius > first / 2 || radius >= second) {
+    throw new SettingError(
+      ["apexRadius"],
+      `an apex of radius ${radius} nm does not fit a needle ${first} nm wide and ${second} nm high.`,
+    );
+  }
+  return { kind, diameter: first, height: second, apexRadius: radius };
+}
+
+function seedsOf(settings: Settings, shape: Shape): NonNullable<Settings["grains"]> {
+  const { grainSize, grains, orientation, phases, seed } = settings;
+  const given = (["orientation", "grainSize", "grains"] as const).filter(
+    (name) => settings[name] !== undefined,
+  );
+  if (given.length > 1)
+    throw new SettingError([given[1]], `give ${given[0]} or ${given[1]}, not both.`);
+  const { min, max } = boxOf(shape);
+  const volume = 8 * max[0] * max[1] * max[2];
+  if (volume > LARGEST_BOX) {
+    throw new SettingError(
+      ["size"],
+      `a specimen may span at most ${grouped(LARGEST_BOX)} nm³, not ${grouped(volume)}.`,
+    );
+  }
+  if (grains) return grains;
+  if (grainSize === undefined) {
+    if (phases.length > 1)
+      throw new SettingError(
+        ["phases"],
+        "several phases need several grains: give grainSize or grains.",
+      );
+    return [{ at: [0, 0, 0], phase: undefined, orientation }];
+  }
+  const count = Math.max(phases.length, Math.round(volume / ((Math.PI / 6) * grainSize ** 3)));
+  if (count > MOST_GRAINS) {
+    const message = `this gives about ${grouped(rounded(count, 2))} grains, and the limit is ${grouped(MOST_GRAINS)}.`;
+    throw new SettingError(["grainSize"], message);
+  }
+  const random = new Random(seed, STREAMS.seeds);
+  return Array.from({ length: count }, () => ({
+    at: random.within(min, max),
+    phase: undefined,
+    orientation: undefined,
+  }));
+}
+
+export function specimenOf(settings: Settings): Specimen {
+  const { sigmaZ, sigmaXY = 2 * sigmaZ, kept, density, seed } = settings;
+  const phases = resolvePhases(settings.phases.filter((phase) => phase !== RANDOM));
+  const names = settings.phases.map((phase) => (typeof phase === "string" ? phase : phase.name));
+  const element = elementSymbol(settings.element);
+  if (!element) throw new SettingError(["element"], `${quote(settings.element)} is no element.`);
+
+  const shape = shapeOf(settings);
+  const grains = seedsOf(settings, shape).map(({ at, phase, orientation }, index) => {
+    const name = phase ?? names[index % names.length];
+    if (!names.includes(name)) {
+      throw new SettingError(
+        ["grains", index, "phase"],
+        `${quote(name)} is not among the phases. ${suggest(name, names)}`,
+      );
+    }
+    return {
+      at,
+      phase: name === RANDOM ? NO_PHASE : phases.findIndex((own) => own.name === name),
+      orientation,
+    };
+  });
+  const elements = [
+    ...new Set([...phases.flatMap(elementsOf), ...(names.includes(RANDOM) ? [element] : [])]),
+  ];
+  const noise: Vector = [sigmaXY, sigmaXY, sigmaZ];
+  return {
+    shape,
+    phases,
+    grains: orientGrains(grains, seed),
+    elements,
+    randomPoints: { density, element },
+    noise,
+    kept,
+    seed,
+  };
+}
