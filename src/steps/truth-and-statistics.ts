@@ -1,0 +1,4 @@
+import type { Step } from "../engine/step.js";
+
+/** The steps that measure a specimen's statistics, or results against its truth. */
+export const TRUTH_AND_STATISTICS_STEPS: Step[] = [];
