@@ -1,0 +1,188 @@
+/** The atoms of one ROI, in kernel memory, and the gathering of them. */
+
+import { BlockIndex, blocksMeeting } from "../geometry/blocks.js";
+import { floats, kernels, type Floats } from "../kernels/kernels.js";
+import { byAxis, type Matrix, type Vector } from "../math/vector.js";
+import type { AtomBlocks } from "../specimen/atom-blocks.js";
+
+/** Where a cloud's atoms lie, in nm from the ROI's centre. */
+export interface Extent {
+  centroid: Vector;
+  covariance: Matrix;
+  /** The centre of their bounding box. */
+  middle: Vector;
+}
+
+/** Rows of x, y, z (nm from the ROI's centre), ion type and weight. */
+export class Cloud {
+  count = 0;
+  readonly #rows: Floats;
+  /** Floats in a row: room for the padding, and never a power of two apart, which would clash in the cache. */
+  readonly #length: number;
+
+  constructor(capacity: number) {
+    this.#length = 16 * (Math.ceil(capacity / 16 + 1) | 1);
+    this.#rows = floats(5 * this.#length);
+  }
+
+  /** A cloud of these x, y, z triples, each of type 0 and weight 1. */
+  static of(offsets: ArrayLike<number>): Cloud {
+    const cloud = new Cloud(offsets.length / 3);
+    const values = cloud.#rows.view;
+    for (let index = 0; index < offsets.length; index++) {
+      values[(index % 3) * cloud.#length + Math.floor(index / 3)] = offsets[index];
+    }
+    cloud.seal(offsets.length / 3);
+    return cloud;
+  }
+
+  get address(): number {
+    return this.#rows.address;
+  }
+
+  /** Bytes from one row to the next. */
+  get stride(): number {
+    return 4 * this.#length;
+  }
+
+  get x(): Float32Array {
+    return this.#row(0);
+  }
+  get y(): Float32Array {
+    return this.#row(1);
+  }
+  get z(): Float32Array {
+    return this.#row(2);
+  }
+  get types(): Float32Array {
+    return this.#row(3);
+  }
+  get weights(): Float32Array {
+    return this.#row(4);
+  }
+
+  /** Ends the filling of the first four rows: gives `count` atoms weight 1, and pads them with weight 0. */
+  seal(count: number): void {
+    this.count = count;
+    const weights = 4 * this.#length;
+    this.#rows.view.fill(1, weights, weights + count).fill(0, weights + count, weights + count + 4);
+  }
+
+  /** A new cloud of the atoms whose type has a weight above 0, with those weights. */
+  select(weightOfType: ArrayLike<number>): Cloud {
+    const chosen = new Cloud(this.count);
+    const [from, to] = [this.#rows.view, chosen.#rows.view];
+    const [length, chosenLength] = [this.#length, chosen.#length];
+    for (let atom = 0; atom < this.count; atom++) {
+      const weight = weightOfType[from[3 * length + atom]];
+      if (weight === 0) continue;
+      for (let row = 0; row < 4; row++)
+        to[row * chosenLength + chosen.count] = from[row * length + atom];
+      to[4 * chosenLength + chosen.count++] = weight;
+    }
+    return chosen;
+  }
+
+  extent(): Extent {
+    const { x, y, z, count } = this;
+    let sx = 0,
+      sy = 0,
+      sz = 0,
+      xx = 0,
+      yy = 0,
+      zz = 0,
+      yz = 0,
+      xz = 0,
+      xy = 0;
+    for (let atom = 0; atom < count; atom++) {
+      const u = x[atom],
+        v = y[atom],
+        w = z[atom];
+      sx += u;
+      sy += v;
+      sz += w;
+      xx += u * u;
+      yy += v * v;
+      zz += w * w;
+      yz += v * w;
+      xz += u * w;
+      xy += u * v;
+    }
+    const centroid: Vector = [sx / count, sy / count, sz / count];
+    const covariance = [xx, xy, xz, xy, yy, yz, xz, yz, zz].map(
+      (moment, index) => moment / count - centroid[index % 3] * centroid[Math.floor(index / 3)],
+    );
+    return { centroid, covariance, middle: byAxis((axis) => midrange([x, y, z][axis])) };
+  }
+
+  #row(row: number): Float32Array {
+    return this.#rows.view.subarray(row * this.#length, row * this.#length + this.count);
+  }
+}
+
+function midrange(values: Float32Array): number {
+  let min = Infinity;
+  let max = -Infinity;
+  for (let index = 0; index < values.length; index++) {
+    if (values[index] < min) min = values[index];
+    if (values[index] > max) max = values[index];
+  }
+  return (min + max) / 2;
+}
+
+/** The atoms near a chunk of ROIs, from which each ROI's cloud is gathered. */
+export class Neighbourhood {
+  readonly #index: BlockIndex;
+  /** Rows of x, y, z and type. */
+  readonly #rows: Floats;
+  readonly #length: number;
+  readonly #cloud: Cloud;
+
+  constructor(
+    { keys, counts, positions, types }: AtomBlocks,
+    private readonly radius: number,
+    centres: readonly Vector[],
+  ) {
+    this.#index = new BlockIndex(keys, counts);
+    const length = (this.#length = types.length + 4);
+    this.#rows = floats(4 * length);
+    const rows = this.#rows.view;
+    for (let atom = 0; atom < types.length; atom++) {
+      rows[atom] = positions[3 * atom];
+      rows[length + atom] = positions[3 * atom + 1];
+      rows[2 * length + atom] = positions[3 * atom + 2];
+      rows[3 * length + atom] = types[atom];
+    }
+    const reached = (centre: Vector): number =>
+      this.#blocksOf(centre).reduce((sum, block) => sum + counts[block], 0);
+    this.#cloud = new Cloud(Math.max(...centres.map(reached)));
+  }
+
+  /** The atoms within the radius of one of the centres. The next call overwrites them. */
+  gather(centre: Vector): Cloud {
+    const { starts, counts } = this.#index;
+    const [cloud, { gather }] = [this.#cloud, kernels()];
+    let count = 0;
+    for (const block of this.#blocksOf(centre)) {
+      const source = this.#rows.address + 4 * starts[block];
+      count = gather(
+        source,
+        4 * this.#length,
+        counts[block],
+        ...centre,
+        this.radius,
+        cloud.address,
+        cloud.stride,
+        count,
+      );
+    }
+    cloud.seal(count);
+    return cloud;
+  }
+
+  #blocksOf(centre: Vector): number[] {
+    return blocksMeeting(centre, this.radius)
+      .map((key) => this.#index.find(key))
+      .filter((block) => block >= 0);
+  }
+}

@@ -1,0 +1,66 @@
+import { integers, kernels, type Integers } from "../kernels/kernels.js";
+
+/** Larger radices first, so that the last stage, which needs no twiddles, is a cheap one to have. */
+const RADICES = [5, 4, 3, 2];
+/** As assembly/fft.ts reads them. */
+const BUTTERFLY_WORDS = 12;
+
+function radicesOf(size: number): number[] | undefined {
+  if (size === 1) return [];
+  const radix = RADICES.find((candidate) => size % candidate === 0);
+  const rest = radix && radicesOf(size / radix);
+  return rest ? [radix, ...rest] : undefined;
+}
+
+/** The smallest even size from `least` up that has no prime factor above 5. */
+export function smoothSize(least: number): number {
+  let size = 2 * Math.ceil(least / 2);
+  while (!radicesOf(size)) size += 2;
+  return size;
+}
+
+/** The forward FFT of one size, as a list of butterflies in kernel memory. */
+export class FftPlan {
+  readonly #radices: number[];
+  readonly #butterflies: Integers;
+
+  constructor(readonly size: number) {
+    const radices = radicesOf(size);
+    if (!radices) throw new Error(`no FFT of size ${size}: it has a prime factor above 5`);
+    this.#radices = radices;
+    const count = radices.reduce((sum, radix) => sum + size / radix, 0);
+    this.#butterflies = integers(BUTTERFLY_WORDS * count);
+    const words = this.#butterflies.view;
+    const twiddles = new Float32Array(words.buffer, words.byteOffset, words.length);
+    let [at, span] = [0, size];
+    for (const radix of radices) {
+      const leg = span / radix;
+      for (let index = 0; index < size / radix; index++, at += BUTTERFLY_WORDS) {
+        const within = index % leg;
+        words.set([radix, (index - within) * radix + within, leg, Number(within > 0)], at);
+        for (let output = 1; output < radix; output++) {
+          const angle = (-2 * Math.PI * within * output) / span;
+          twiddles.set([Math.cos(angle), Math.sin(angle)], at + 2 + 2 * output);
+        }
+      }
+      span = leg;
+    }
+  }
+
+  /** Where in a transformed line a frequency lies: its digits, in the mixed radix, reversed. */
+  placeOf(frequency: number): number {
+    let [rest, span, place] = [((frequency % this.size) + this.size) % this.size, this.size, 0];
+    for (const radix of this.#radices) {
+      span /= radix;
+      place += (rest % radix) * span;
+      rest = Math.floor(rest / radix);
+    }
+    return place;
+  }
+
+  /** Transforms `count` lines in place. `lines` is the address of a list of their addresses. */
+  run(lines: number, count: number, stride: number): void {
+    const { address, length } = this.#butterflies;
+    kernels().transformLines(address, length / BUTTERFLY_WORDS, this.size, lines, count, stride);
+  }
+}

@@ -1,0 +1,44 @@
+/** How often random points would show a peak as high. */
+
+import { determinant, type Matrix } from "../math/vector.js";
+
+/** The range of |k| that is searched, in cycles per nm. */
+export interface Band {
+  least: number;
+  most: number;
+}
+
+/**
+ * Among N random points the chance that |F|²/N exceeds P is e⁻ᴾ only while κ = |F|/N is small, since κ
+ * cannot pass 1. This gives the exponent to use: the first terms of the exact rate, N κ² (1 + κ²/4 + 5κ⁴/36).
+ */
+export function surprise(power: number, atoms: number): number {
+  const kappaSquared = power / atoms;
+  return power * (1 + kappaSquared * (1 / 4 + (5 / 36) * kappaSquared));
+}
+
+/**
+ * ln of the expected number of peaks above `power` in the band, among random points whose positions
+ * have this covariance. 2P is a χ² field with two degrees of freedom, and the count is its Euler
+ * characteristic (Worsley, 1994): V √det Λ (2π)^(−3/2) √t (t − 3) e^(−t/2), with t = 2P, Λ = 4π² · covariance,
+ * and V half the band's volume, as opposite peaks are one.
+ */
+export function logExpectedPeaks(power: number, covariance: Matrix, band: Band): number {
+  // The formula counts peaks only where they are rare; below this height there are thousands.
+  const t = Math.max(2 * power, 6);
+  // However thin the cloud, there is still one independent value across the band.
+  const floor = (2 * Math.PI) / (t * band.most ** 2);
+  const roughness = covariance.map(
+    (value, index) => 4 * Math.PI ** 2 * value + (index % 4 === 0 ? floor : 0),
+  );
+  const volume = ((2 * Math.PI) / 3) * (band.most ** 3 - band.least ** 3);
+  return (
+    Math.log(volume * Math.sqrt((determinant(roughness) * t) / (2 * Math.PI) ** 3) * (t - 3)) -
+    t / 2
+  );
+}
+
+/** The chance of at least one event, given ln of the expected number. Never 0, so that its logarithm can be plotted. */
+export function chanceOfAny(logExpected: number): number {
+  return Math.max(1e-300, -Math.expm1(-Math.exp(logExpected)));
+}
