@@ -1,5 +1,6 @@
 import type { StepRegistry } from "../engine/step.js";
 import { exportStep } from "./export.js";
+import { index } from "./index/step.js";
 import { range } from "./range.js";
 import { rois } from "./rois.js";
 import { surface } from "./surface/step.js";
@@ -14,6 +15,7 @@ const STEPS = [
   synthesize,
   surface,
   rois,
+  index,
   ...TRUTH_AND_STATISTICS_STEPS,
   exportStep,
 ];

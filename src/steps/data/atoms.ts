@@ -112,3 +112,8 @@ export function readBlocks(atoms: Entry, wanted: Iterable<number>): AtomBlocks {
     types,
   };
 }
+
+/** For each ion type, how many atoms of an element it holds. */
+export function elementWeights({ types }: AtomsMeta, element: string): number[] {
+  return types.map(({ composition }) => (element in composition ? composition[element] : 0));
+}

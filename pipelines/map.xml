@@ -1,0 +1,43 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- The same pipeline as map.yaml, with the same cache keys. -->
+<pipeline apxtal="1" name="map">
+  <description>Maps the lattice planes, phases and orientations of a reconstruction.</description>
+  <params>
+    <param name="reconstruction" type="file" description="The reconstruction."/>
+    <param name="ranges" type="file" optional="true" description="The range file. Without one, all ions count as one species."/>
+    <param name="phases" type="list" description="The phases to look for, such as Al,Al3Sc."/>
+    <param name="radius" type="length" default="2 nm" description="The radius of each ROI."/>
+    <param name="spacing" type="length" default="2 nm" description="The spacing of the grid of ROIs."/>
+    <param name="edge" default="inside" description="Whether ROIs must lie wholly inside the specimen, or may cross its edge.">
+      <choices><item>inside</item><item>keep</item></choices>
+    </param>
+  </params>
+  <steps>
+    <step id="ions" uses="transcode">
+      <with file="${{ params.reconstruction }}"/>
+    </step>
+    <step id="atoms" uses="range">
+      <in atoms="ions"/>
+      <with file="${{ params.ranges }}"/>
+    </step>
+    <step id="surface" uses="surface">
+      <in atoms="atoms"/>
+    </step>
+    <step id="rois" uses="rois">
+      <in surface="surface"/>
+      <with radius="${{ params.radius }}" spacing="${{ params.spacing }}" edge="${{ params.edge }}"/>
+    </step>
+    <step id="index" uses="index">
+      <in atoms="atoms" rois="rois"/>
+      <with phases="${{ params.phases }}"/>
+    </step>
+    <step id="table" uses="export">
+      <in table="index"/>
+      <with file="rois.csv"/>
+    </step>
+    <step id="results" uses="export">
+      <in rois="index"/>
+      <with file="results.h5"/>
+    </step>
+  </steps>
+</pipeline>

@@ -1,0 +1,151 @@
+/** A phase, prepared for indexing: which of its reflections serve which stage of the search. */
+
+import { InputError } from "../../base/errors.js";
+import { quote } from "../../base/words.js";
+import { atomsInCell, elementsOf, type Phase } from "../crystal/phase.js";
+import { reflectionOf, reflectionsOf, type Reflection } from "../crystal/reflections.js";
+import { familiesOf, symmetryOf, type Family } from "../crystal/symmetry.js";
+import {
+  angleBetween,
+  angleBetweenLines,
+  apply,
+  scale,
+  type Matrix,
+  type Vector,
+} from "../math/vector.js";
+import type { Band } from "../signal/significance.js";
+
+/** A reflection that an observed peak may be. The crystal is then free only to turn about it. */
+export interface Anchor {
+  k: Vector;
+  length: number;
+  /** The order of the symmetry axis along it. */
+  fold: number;
+}
+
+export interface FitReflection extends Reflection {
+  /** The same for reflections that are orders of one set of planes. */
+  row: number;
+}
+
+/** Plain data, so that it can be sent to workers. */
+export interface Candidate {
+  rotations: Matrix[];
+  anchors: Anchor[];
+  /** The strongest reflections of all atoms together, in whole families, strongest first. */
+  reflections: FitReflection[];
+  /** How many of them the coarse search scores. */
+  scanned: number;
+  /** The lengths of the leading parts of `reflections` whose summed power is tested. */
+  groups: number[];
+  /** Further reflections, which show only, or mostly, when elements are told apart. */
+  superlattice: Reflection[];
+  /** The elements that the ions can show, in the order of `byElement`, and each one's share of the atoms. */
+  elements: { symbol: string; share: number }[];
+}
+
+/** Reflections are ranked by their power under isotropic noise of this size in nm, typical of a good reconstruction. */
+const TYPICAL_NOISE = 0.035;
+/** How many reflections each stage wants at least, and takes at most unless a family is larger. */
+const SCAN = { least: 12, most: 24 };
+const FIT = { least: 24, most: 40 };
+const SUPERLATTICE = { least: 9, most: 24 };
+const ANCHORS = { least: 100, most: 200 };
+/** Below this amplitude a reflection has P under 5 even in a perfect ROI of 2 nm. */
+const FAINT = 0.05;
+const SAME_DIRECTION = 1e-3;
+
+/** The leading families, by `strength` under typical noise, that make up a quota of reflections. */
+function strongest(
+  families: Family[],
+  strength: (reflection: Reflection) => number,
+  quota: { least: number; most: number },
+): Family[] {
+  const power = ({ members, length }: Family): number =>
+    (strength(members[0]) * Math.exp(-2 * (Math.PI * TYPICAL_NOISE * length) ** 2)) ** 2;
+  const taken: Family[] = [];
+  let count = 0;
+  for (const family of families
+    .filter(({ members }) => strength(members[0]) > FAINT)
+    .sort((a, b) => power(b) - power(a))) {
+    if (count >= quota.least && count + family.members.length > quota.most) break;
+    taken.push(family);
+    count += family.members.length;
+  }
+  return taken;
+}
+
+const membersOf = (families: Family[]): Reflection[] =>
+  families.flatMap((family) => family.members);
+
+/** One anchor for each family, or two where no rotation of the crystal reverses its members. */
+function anchorsOf(families: Family[], rotations: Matrix[]): Anchor[] {
+  return families.flatMap(({ members: [{ k }], length }) => {
+    const turnsOnto = (target: Vector): number =>
+      rotations.filter((rotation) => angleBetween(apply(rotation, k), target) < 10 * SAME_DIRECTION)
+        .length;
+    const anchor = { k, length, fold: turnsOnto(k) };
+    return turnsOnto(scale(k, -1)) > 0 ? [anchor] : [anchor, { ...anchor, k: scale(k, -1) }];
+  });
+}
+
+/** Ends of families, each nearly twice as far along as the one before, and the end of the list. */
+function groupsOf(families: Family[]): number[] {
+  const groups: number[] = [];
+  let count = 0;
+  for (const [index, { members }] of families.entries()) {
+    count += members.length;
+    if (count >= Math.max(4, 1.7 * (groups.at(-1) ?? 0)) || index === families.length - 1)
+      groups.push(count);
+  }
+  return groups;
+}
+
+/** @param shown Whether the ions can show an element. Sites of any other are empty in the data. */
+export function candidateOf(
+  whole: Phase,
+  band: Band,
+  shown: (element: string) => boolean = () => true,
+): Candidate {
+  const { rotations } = symmetryOf(whole);
+  const phase = { ...whole, sites: whole.sites.filter((site) => shown(site.element)) };
+  const inBand = reflectionsOf(whole, band.most)
+    .filter(({ length }) => length >= band.least)
+    .map(({ hkl }) => reflectionOf(phase, hkl));
+  const families = familiesOf(phase, inBand, rotations);
+  const total = (reflection: Reflection): number => reflection.amplitude;
+
+  const fitted = strongest(families, total, FIT);
+  const reflections = membersOf(fitted).map((reflection, _, all) => ({
+    ...reflection,
+    row: all.findIndex(({ k }) => angleBetweenLines(k, reflection.k) < SAME_DIRECTION),
+  }));
+  if (new Set(reflections.map(({ row }) => row)).size < 3) {
+    throw new InputError(
+      `${quote(whole.name)} has fewer than three sets of planes with spacings from ${1 / band.most} to ` +
+        `${1 / band.least} nm, so it cannot be oriented. Widen that range, or check that its cell is in nm.`,
+    );
+  }
+  const elements = elementsOf(phase).map((symbol) => ({
+    symbol,
+    share: atomsInCell(phase, symbol) / atomsInCell(phase),
+  }));
+  const contrast = ({ byElement, amplitude }: Reflection): number =>
+    Math.hypot(...byElement.map((value, index) => value / Math.sqrt(elements[index].share))) -
+    amplitude;
+  return {
+    rotations,
+    anchors: anchorsOf(strongest(families, total, ANCHORS), rotations),
+    reflections,
+    scanned: membersOf(strongest(fitted, total, SCAN)).length,
+    groups: groupsOf(fitted),
+    superlattice: membersOf(
+      strongest(
+        families.filter((family) => !fitted.includes(family)),
+        contrast,
+        SUPERLATTICE,
+      ),
+    ),
+    elements,
+  };
+}

@@ -1,0 +1,155 @@
+/** From an ROI's peaks to its phase and orientation, or to none. docs/methods.md gives the reasoning. */
+
+import { disorientation, nearestEquivalent, nearestRotation } from "../crystal/rotation.js";
+import { highest } from "../math/statistics.js";
+import { apply, determinant, distance, scale, type Matrix, type Vector } from "../math/vector.js";
+import type { Peak, Spectrum } from "../signal/spectrum.js";
+import type { Candidate } from "./candidate.js";
+import { Chemistry, type ElementWeights } from "./chemistry.js";
+import { logChance, rowsByPower } from "./evidence.js";
+import type { Sample } from "./refine.js";
+import { anchorPeaks, searchAbout } from "./search.js";
+import { solve, type Solution } from "./solution.js";
+
+export interface Phases {
+  /** Null for a phase that the ions cannot show. */
+  candidates: (Candidate | null)[];
+  /** Absent when the ions say nothing of the phases' elements, and phases are matched by lattice alone. */
+  weights?: ElementWeights;
+  /** How far spacings may be from nominal, as a share. */
+  tolerance: number;
+}
+
+export interface Orientation {
+  phase: number;
+  /** Of the equivalent descriptions, the one with the least angle. */
+  rotation: Matrix;
+  /** Measured spacing over nominal. */
+  spacingRatio: number;
+  /** The estimated r.m.s. error, in degrees. */
+  error: number;
+  /** ln of the number of such matches that chance would give in the whole search, without the strongest planes. */
+  logExpected: number;
+}
+
+/** The scan's steps are about a peak wide; refinement then has four more parameters in which to find noise. */
+const TRIALS_PER_STEP = 10;
+/** Two sets of planes can match by accident, or belong to two grains. A third must show at this level. */
+const THIRD_SET_CHANCE = 1e-3;
+/** Refinement can raise the powers of the coarse spectrum by about this much. */
+const REFINEMENT_GAIN = 1.4;
+/** A phase is not looked for where its elements are a smaller share of the ions. */
+const LEAST_SHARE = 0.1;
+/** That of one axis stretched by 12 %. Much more would turn one structure into another: bcc is fcc at 0.28. */
+const MOST_SHEAR = 0.095;
+/** Orientations nearer than this, in degrees, are one answer. */
+const SAME_ANSWER = 3;
+
+/** Likelihoods this close are a tie: odds of 1,000 to 1, and a part in 200 for the model's own error. */
+const tieMargin = (likelihood: number): number => 7 + 0.005 * Math.abs(likelihood);
+/** With strain, every variant of a nearly cubic cell fits. This lets the one that needs least of it win. */
+const discounted = ({ shear }: Solution, likelihood: number): number =>
+  likelihood * (1 - shear / 2);
+const spacingRatioOf = ({ fit }: Solution): number => 1 / Math.cbrt(determinant(fit.lattice));
+const rotationOf = ({ fit }: Solution): Matrix => nearestRotation(fit.lattice);
+
+/** Whether `other` also has reflections at the two strongest sets of planes of `best`. */
+function sharesPlanes(best: Solution, other: Solution, radius: number): boolean {
+  const strongestOf = (row: number): Vector => {
+    const orders = best.candidate.reflections
+      .map((_, index) => index)
+      .filter((index) => best.candidate.reflections[index].row === row);
+    return apply(
+      best.fit.lattice,
+      best.candidate.reflections[highest(orders, (index) => best.powers[index])].k,
+    );
+  };
+  const others = other.candidate.reflections.map(({ k }) => apply(other.fit.lattice, k));
+  return best.rows
+    .slice(0, 2)
+    .map(strongestOf)
+    .every((k) =>
+      others.some((g) => Math.min(distance(k, g), distance(k, scale(g, -1))) < 0.3 / radius),
+    );
+}
+
+/** Of solutions that describe one lattice, the right phase and variant. Undefined if two variants fit alike. */
+function settle(rivals: Solution[], chemistry: Chemistry | undefined): Solution | undefined {
+  const likelihoods = (
+    chemistry?.likelihoods(rivals) ?? rivals.map(({ likelihood }) => likelihood)
+  ).map((likelihood, index) => discounted(rivals[index], likelihood));
+  const most = Math.max(...likelihoods);
+  if (most === -Infinity) return undefined;
+  const tied = rivals.filter((_, index) => likelihoods[index] > most - tieMargin(most));
+  // Phases that tie differ only in their lattice constant.
+  const { phase } = highest(tied, (solution) => -Math.abs(Math.log(spacingRatioOf(solution))));
+  const own = tied.filter((solution) => solution.phase === phase);
+  const winner = highest(own, (solution) => likelihoods[rivals.indexOf(solution)]);
+  const agrees = (other: Solution): boolean =>
+    disorientation(rotationOf(other), rotationOf(winner), winner.candidate.rotations) < SAME_ANSWER;
+  return own.every((other) => other === winner || agrees(other)) ? winner : undefined;
+}
+
+/**
+ * The phase and orientation of the grain that dominates an ROI, if the evidence reaches `significance`.
+ * @param background The mean noise power, by which the evidence is discounted.
+ */
+export function orient(
+  sample: Sample,
+  seen: { spectrum: Spectrum; peaks: readonly Peak[]; background: number },
+  { candidates, weights, tolerance }: Phases,
+  significance: number,
+): Orientation | undefined {
+  const { spectrum, background } = seen;
+  const chemistry = weights && new Chemistry(sample.cloud, weights);
+  const peaks = anchorPeaks(seen.peaks);
+  const searches = candidates.flatMap((candidate, phase) =>
+    candidate && (chemistry?.shareOf(candidate.elements) ?? 1) >= LEAST_SHARE
+      ? { phase, candidate, ...searchAbout(peaks, candidate, spectrum, tolerance) }
+      : [],
+  );
+  const logTrials = Math.log(
+    TRIALS_PER_STEP * searches.reduce((sum, { trials }) => sum + trials, 0),
+  );
+
+  /** ln of the matches this good to be expected by chance; Infinity if fewer than three sets of planes show. */
+  function logExpectedOf(candidate: Candidate, powers: number[], gain = 1): number {
+    const own = powers.map((power) => (gain * power) / background);
+    const rows = rowsByPower(candidate, own);
+    if (logChance(candidate, own, rows.slice(0, 2)) > Math.log(THIRD_SET_CHANCE)) return Infinity;
+    return logTrials + logChance(candidate, own, rows.slice(0, 1));
+  }
+
+  const solutions = searches.flatMap(({ phase, candidate, guesses }) =>
+    guesses.flatMap(({ rotation, stretch }) => {
+      const lattice = rotation.map((value) => value * stretch);
+      const coarse = candidate.reflections.map(({ k }) => spectrum.powerAt(apply(lattice, k)));
+      if (logExpectedOf(candidate, coarse, REFINEMENT_GAIN) > Math.log(significance)) return [];
+      return solve(sample, spectrum, { phase, candidate, lattice });
+    }),
+  );
+
+  const possible = solutions.filter(
+    (solution) =>
+      solution.complete &&
+      solution.shear < MOST_SHEAR &&
+      Math.abs(spacingRatioOf(solution) - 1) < tolerance + 0.01,
+  );
+  if (possible.length === 0) return undefined;
+  const best = highest(possible, (solution) => discounted(solution, solution.likelihood));
+  const rivals = possible.filter(
+    (other) => other === best || sharesPlanes(best, other, spectrum.radius),
+  );
+  const winner = settle(rivals, chemistry);
+  if (!winner) return undefined;
+  const logExpected = logExpectedOf(winner.candidate, winner.powers);
+  if (logExpected > Math.log(significance)) return undefined;
+  const rotation = nearestEquivalent(rotationOf(winner), winner.candidate.rotations);
+  return {
+    phase: winner.phase,
+    rotation,
+    spacingRatio: spacingRatioOf(winner),
+    error: winner.error,
+    logExpected,
+  };
+}

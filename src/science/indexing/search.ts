@@ -1,0 +1,108 @@
+/**
+ * The coarse search. Each of the highest peaks is taken in turn as each reflection of about its length.
+ * That fixes the lattice's scale and two of its three angles, and leaves a scan about one axis. It costs
+ * a small part of a search over all rotations, whatever the symmetry, the radius or the scale.
+ */
+
+import { disorientation, frameOf, fromRotationVector } from "../crystal/rotation.js";
+import {
+  angleBetweenLines,
+  apply,
+  degrees,
+  multiply,
+  norm,
+  perpendicular,
+  scale,
+  transpose,
+  unit,
+  type Matrix,
+} from "../math/vector.js";
+import type { Peak, Spectrum } from "../signal/spectrum.js";
+import type { Candidate } from "./candidate.js";
+
+export interface Guess {
+  rotation: Matrix;
+  /** Observed |k| over nominal. */
+  stretch: number;
+  /** Σ ln(1 + P/3) over the scanned reflections, less what noise would give. The logarithm keeps one strong reflection from outvoting the rest. */
+  score: number;
+}
+
+export interface Search {
+  /** Distinct orientations that score nearly as well as the best, best first. */
+  guesses: Guess[];
+  /** How many independent orientations were looked at. */
+  trials: number;
+}
+
+const MOST_PEAKS = 6;
+/** The mean of ln(1 + P/3) among random points. */
+const NOISE_SCORE = 0.262;
+/** The coarse spectrum can rank guesses this close in the wrong order. */
+const CLOSE_SHARE = 0.75;
+/** Enough for the variants of a lattice that is more symmetric than its crystal. */
+const MOST_GUESSES = 12;
+/** A peak's half-width in k is about 0.3/R. The scan moves the outermost reflection by this over R a step. */
+const SCAN_STEP = 0.35;
+
+/** The highest peaks, less those that are further orders or side lobes of a higher one. */
+export function anchorPeaks(peaks: readonly Peak[]): Peak[] {
+  const distinct = peaks.filter(({ k }, rank) =>
+    peaks.slice(0, rank).every((higher) => angleBetweenLines(higher.k, k) > 0.15),
+  );
+  return distinct.slice(0, MOST_PEAKS);
+}
+
+/** @param tolerance How far the lattice's spacings may be from nominal, as a share. */
+export function searchAbout(
+  peaks: readonly Peak[],
+  candidate: Candidate,
+  spectrum: Spectrum,
+  tolerance: number,
+): Search {
+  const scanned = candidate.reflections.slice(0, candidate.scanned);
+  const outermost = Math.max(...scanned.map(({ length }) => length));
+  const stepAngle = SCAN_STEP / (spectrum.radius * outermost);
+  const found: Guess[] = [];
+  let [trials, best] = [0, 0];
+
+  for (const peak of peaks) {
+    const axis = unit(peak.k);
+    const toAxis = frameOf(axis, perpendicular(axis));
+    for (const anchor of candidate.anchors) {
+      const stretch = norm(peak.k) / anchor.length;
+      if (Math.abs(1 / stretch - 1) > tolerance) continue;
+      const start = multiply(toAxis, transpose(frameOf(anchor.k, perpendicular(anchor.k))));
+      const steps = Math.ceil((2 * Math.PI) / anchor.fold / stepAngle);
+      const angle = (2 * Math.PI) / anchor.fold / steps;
+      const vectors = scanned.map(({ k }) => scale(apply(start, k), stretch));
+      trials += steps;
+      spectrum.scan(vectors, axis, steps, angle).forEach((raw, step, scores) => {
+        const score = raw - NOISE_SCORE * scanned.length;
+        if (score < CLOSE_SHARE * best) return;
+        const [before, after] = [scores[(step + steps - 1) % steps], scores[(step + 1) % steps]];
+        if (raw < before || raw <= after) return;
+        // The top of the parabola through the three scores.
+        const top = step + (after - before) / (2 * (2 * raw - before - after));
+        best = Math.max(best, score);
+        found.push({
+          rotation: multiply(fromRotationVector(scale(axis, top * angle)), start),
+          stretch,
+          score,
+        });
+      });
+    }
+  }
+
+  const guesses: Guess[] = [];
+  const same = (a: Guess, b: Guess): boolean =>
+    Math.abs(a.stretch - b.stretch) < 2 * stepAngle &&
+    disorientation(a.rotation, b.rotation, candidate.rotations) < degrees(2 * stepAngle);
+  for (const guess of found
+    .filter(({ score }) => score >= CLOSE_SHARE * best)
+    .sort((a, b) => b.score - a.score)) {
+    if (guesses.length < MOST_GUESSES && !guesses.some((other) => same(guess, other)))
+      guesses.push(guess);
+  }
+  return { guesses, trials };
+}

@@ -1,0 +1,90 @@
+import { nearestRotation } from "../crystal/rotation.js";
+import { apply, determinant, IDENTITY, multiply, transpose, type Matrix } from "../math/vector.js";
+import type { Spectrum } from "../signal/spectrum.js";
+import { wavesAt } from "../signal/waves.js";
+import type { Candidate } from "./candidate.js";
+import { Envelope, explain } from "./envelope.js";
+import { rowsByPower } from "./evidence.js";
+import { assess, refine, RIGID, STRAINED, type Fit, type Sample } from "./refine.js";
+
+/** One phase in one refined orientation, and how it accounts for an ROI. */
+export interface Solution {
+  phase: number;
+  candidate: Candidate;
+  fit: Fit;
+  /** The estimated r.m.s. angular error, in degrees. */
+  error: number;
+  /** The root sum of squares of the principal strains, less the change of scale. */
+  shear: number;
+  /** P of each of the candidate's reflections. */
+  powers: number[];
+  /** Its sets of planes, strongest first, each as the index of one of its reflections. */
+  rows: number[];
+  envelope: Envelope;
+  /** ln of its likelihood over that of noise, with all atoms counted alike. */
+  likelihood: number;
+  /** False if reflections are missing that this structure must show. */
+  complete: boolean;
+}
+
+/** Reflections weaker than this in the coarse spectrum add nothing to a fit, and are measured only at its end. */
+const WORTH_FITTING = 4;
+
+function shearOf(lattice: Matrix): number {
+  const stretch = multiply(transpose(nearestRotation(lattice)), lattice);
+  const size = Math.cbrt(determinant(lattice));
+  return Math.hypot(...stretch.map((value, index) => value / size - IDENTITY[index]));
+}
+
+/** Refines a lattice, with strain only if the data call for it, and measures all the candidate's reflections. */
+export function solve(
+  sample: Sample,
+  spectrum: Spectrum,
+  start: { phase: number; candidate: Candidate; lattice: Matrix },
+): Solution {
+  const { phase, candidate } = start;
+  const { reflections, scanned } = candidate;
+  const fitFrom = (lattice: Matrix, freedom: number) => {
+    const fitted = reflections.filter(
+      ({ k }, index) => index < scanned || spectrum.powerAt(apply(lattice, k)) > WORTH_FITTING,
+    );
+    const fit = refine(
+      sample,
+      fitted.map(({ k }) => k),
+      lattice,
+      freedom,
+    );
+    return { fitted, fit, ...assess(sample, fit) };
+  };
+  const rigid = fitFrom(start.lattice, RIGID);
+  const { fitted, fit, error } = rigid.strained ? fitFrom(rigid.fit.lattice, STRAINED) : rigid;
+  const others = reflections.filter((reflection) => !fitted.includes(reflection));
+  const waves = [
+    ...fit.waves,
+    ...wavesAt(
+      sample.cloud,
+      others.map(({ k }) => apply(fit.lattice, k)),
+    ),
+  ];
+
+  const measured = [...fitted, ...others];
+  const noise = Math.sqrt(sample.cloud.count);
+  const observations = reflections.map((reflection) => {
+    const { k, amplitude } = waves[measured.indexOf(reflection)];
+    return { k, seen: amplitude / noise, ideal: reflection.amplitude * noise };
+  });
+  const powers = observations.map(({ seen }) => seen ** 2);
+  const envelope = new Envelope(observations);
+  const [rows, shear] = [rowsByPower(candidate, powers), shearOf(fit.lattice)];
+  return {
+    phase,
+    candidate,
+    fit,
+    error,
+    shear,
+    powers,
+    rows,
+    envelope,
+    ...explain(observations, envelope),
+  };
+}

@@ -1,0 +1,131 @@
+import { InputError } from "../../base/errors.js";
+import { listed } from "../../base/words.js";
+import type { Entry } from "../../engine/cache/entry.js";
+import { setting } from "../../engine/spec/schema.js";
+import { defineStep, SettingError } from "../../engine/step.js";
+import { elementsOf, type Phase } from "../../science/crystal/phase.js";
+import { candidateOf } from "../../science/indexing/candidate.js";
+import type { Phases } from "../../science/indexing/orient.js";
+import type { Band } from "../../science/signal/significance.js";
+import { atomsMeta, elementCounts, elementWeights } from "../data/atoms.js";
+import { PHASE, resolvePhases } from "../data/phase-setting.js";
+import { roiColumns } from "../data/roi-work.js";
+import { COLUMNS, layoutOf, readRois, writeRois } from "../data/rois.js";
+import { ATOMS, ORIENTATIONS, ROIS } from "../data/types.js";
+import { summarizeMap, type MapMeta } from "./summary.js";
+import { INDEX_COLUMNS, indexTask } from "./task.js";
+
+const { length, number, list } = setting;
+
+/** Radius over smallest spacing. An ROI's spectrum grows as its cube, and takes 0.6 GB a thread at this value. */
+const FINEST = 120;
+
+/** Prepares the phases for these ions, and says what the ions cannot show. */
+function phasesFor(
+  atoms: Entry,
+  phases: Phase[],
+  band: Band,
+): Omit<Phases, "tolerance"> & { warnings: string[] } {
+  const meta = atomsMeta(atoms);
+  const present = new Set(elementCounts(meta).map(([element]) => element));
+  const wanted = [...new Set(phases.flatMap(elementsOf))];
+  const shown = wanted.filter((element) => present.has(element));
+  if (shown.length === 0) {
+    const mismatch = `No ion is ranged as ${listed(wanted, "or")}, so phases were matched by their lattice alone.`;
+    const warnings = present.size > 0 && phases.length > 0 ? [mismatch] : [];
+    return { candidates: phases.map((phase) => candidateOf(phase, band)), warnings };
+  }
+  const warnings: string[] = [];
+  const candidates = phases.map((phase) => {
+    const absent = elementsOf(phase).filter((element) => !present.has(element));
+    if (absent.length === 0) return candidateOf(phase, band);
+    // A phase can be found without a minor element, or one such as hydrogen that was not ranged; but not if a simpler phase explains the same.
+    const others = phases.filter((other) => other !== phase).map(elementsOf);
+    const rest = elementsOf(phase).filter((element) => present.has(element));
+    const hopeless =
+      rest.length === 0 || others.some((own) => own.toSorted().join() === rest.toSorted().join());
+    const outcome = hopeless
+      ? "was not looked for"
+      : `was matched by its ${listed(rest)} sites alone`;
+    warnings.push(`No ion is ranged as ${listed(absent, "or")}, so ${phase.name} ${outcome}.`);
+    return hopeless ? null : candidateOf(phase, band, (element) => present.has(element));
+  });
+  return {
+    candidates,
+    weights: Object.fromEntries(shown.map((element) => [element, elementWeights(meta, element)])),
+    warnings,
+  };
+}
+
+export const index = defineStep({
+  name: "index",
+  version: 1,
+  description:
+    "Finds each ROI's strongest planes with no phase assumed, then its phase and orientation, with a p-value.",
+  settings: {
+    phases: list("The phases to look for. With none, only planes are found.", PHASE, {
+      default: [],
+    }),
+    significance: number("The p-value below which an ROI shows something.", {
+      default: 0.0001,
+      exclusiveMinimum: 0,
+      maximum: 0.5,
+    }),
+    tolerance: number("How far spacings may be from the phase's, as a share.", {
+      default: 0.12,
+      minimum: 0.005,
+      maximum: 0.25,
+    }),
+    minSpacing: length("The finest planes to look for.", { default: "0.1 nm", minimum: 0.04 }),
+    maxSpacing: length("The widest planes to look for.", { default: "0.5 nm", maximum: 2 }),
+  },
+  inputs: {
+    atoms: { type: ATOMS, description: "The specimen." },
+    rois: { type: ROIS, description: "Where to look." },
+  },
+  output: ORIENTATIONS,
+
+  prepare({ phases: given, minSpacing, maxSpacing, ...rest }) {
+    if (maxSpacing < 1.1 * minSpacing) {
+      throw new SettingError(
+        ["maxSpacing"],
+        `maxSpacing must be at least a tenth above minSpacing, which is ${minSpacing} nm.`,
+      );
+    }
+    return {
+      phases: resolvePhases(given),
+      band: { least: 1 / maxSpacing, most: 1 / minSpacing },
+      ...rest,
+    };
+  },
+
+  async run(context) {
+    const { settings, inputs, output } = context;
+    const { phases, ...rest } = settings;
+    const { radius } = layoutOf(inputs.rois);
+    if (radius * rest.band.most > FINEST) {
+      throw new InputError(
+        `ROIs of ${radius} nm need too much memory at this minSpacing. Make it ${radius / FINEST} nm or more.`,
+      );
+    }
+    const { warnings, ...prepared } = phasesFor(inputs.atoms, phases, rest.band);
+    const values = await roiColumns(
+      context,
+      { task: indexTask, shared: { ...rest, ...prepared } },
+      INDEX_COLUMNS,
+    );
+    const labels = { phase: { labels: phases.map(({ name }) => name) } } as Record<string, object>;
+    const table = INDEX_COLUMNS.map((name) => ({
+      ...COLUMNS[name],
+      ...labels[name],
+      values: values[name],
+    }));
+    writeRois(output, readRois(inputs.rois), table, {
+      phases,
+      significance: rest.significance,
+      warnings,
+    } satisfies MapMeta);
+  },
+
+  summarize: summarizeMap,
+});
