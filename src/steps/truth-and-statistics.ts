@@ -1,4 +1,6 @@
 import type { Step } from "../engine/step.js";
+import { compare } from "./compare.js";
+import { intersect } from "./intersect.js";
 
 /** The steps that measure a specimen's statistics, or results against its truth. */
-export const TRUTH_AND_STATISTICS_STEPS: Step[] = [];
+export const TRUTH_AND_STATISTICS_STEPS: Step[] = [intersect, compare];

@@ -13,8 +13,10 @@ import { cellsMeeting, nearestSeed } from "./voronoi.js";
 export const NO_PHASE = -1;
 
 export interface Grain {
-  /** The seed of its Voronoi cell, and a corner of one of its unit cells. */
+  /** The seed of its Voronoi cell, or a precipitate's centre. */
   at: Vector;
+  /** Set for a precipitate: a ball that takes the place of the cells under it. */
+  radius?: number;
   /** An index into the specimen's phases, or NO_PHASE. */
   phase: number;
   orientation: Euler;

@@ -1,7 +1,17 @@
 /** Grains as the Voronoi cells of seed points. */
 
+import type { HalfSpace } from "../geometry/polyhedron.js";
 import { highest } from "../math/statistics.js";
-import { add, distance, dot, scale, subtract, type Box, type Vector } from "../math/vector.js";
+import {
+  add,
+  distance,
+  dot,
+  scale,
+  subtract,
+  unit,
+  type Box,
+  type Vector,
+} from "../math/vector.js";
 
 /** Of the `candidates`, the one whose seed is nearest to the point; the first of equals. */
 export function nearestSeed(
@@ -39,4 +49,10 @@ export function cellsMeeting(
     const reach = dot(toward.map(Math.abs) as Vector, half);
     return dot(toward, subtract(centre, midpoint)) + reach >= 0;
   });
+}
+
+/** The points that are no farther from `own` than from `other`, which must differ. */
+export function nearerSide(own: Vector, other: Vector): HalfSpace {
+  const normal = unit(subtract(other, own));
+  return { normal, offset: dot(normal, add(own, other)) / 2 };
 }

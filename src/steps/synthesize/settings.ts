@@ -10,11 +10,10 @@ import type { Vector } from "../../science/math/vector.js";
 import { boxOf, type Shape } from "../../science/specimen/shape.js";
 import { NO_PHASE, orientGrains, STREAMS, type Specimen } from "../../science/specimen/specimen.js";
 import { PHASE, resolvePhases } from "../data/phase-setting.js";
+import { RANDOM } from "./truth.js";
 
 const { text, number, integer, length, choice, list, map, triple, optional } = setting;
 
-/** In `phases`, this name stands for points with no order. */
-const RANDOM = "random";
 const MOST_GRAINS = 100_000;
 /** In nm³: about two thousand million atoms of a metal. */
 const LARGEST_BOX = 4e7;
@@ -101,6 +100,16 @@ function shapeOf({ shape: kind, size, apexRadius }: Settings): Shape {
   return { kind, diameter: first, height: second, apexRadius: radius };
 }
 
+function refuseSharedSeeds(grains: { at: Vector }[]): void {
+  const seen = new Set<string>();
+  grains.forEach(({ at }, index) => {
+    if (seen.size === seen.add(at.join()).size) {
+      const message = `two grains have their seed at ${at.join(", ")}. Move one of them.`;
+      throw new SettingError(["grains", index, "at"], message);
+    }
+  });
+}
+
 function seedsOf(settings: Settings, shape: Shape): NonNullable<Settings["grains"]> {
   const { grainSize, grains, orientation, phases, seed } = settings;
   const given = (["orientation", "grainSize", "grains"] as const).filter(
@@ -116,7 +125,10 @@ function seedsOf(settings: Settings, shape: Shape): NonNullable<Settings["grains
       `a specimen may span at most ${grouped(LARGEST_BOX)} nm³, not ${grouped(volume)}.`,
     );
   }
-  if (grains) return grains;
+  if (grains) {
+    refuseSharedSeeds(grains);
+    return grains;
+  }
   if (grainSize === undefined) {
     if (phases.length > 1)
       throw new SettingError(

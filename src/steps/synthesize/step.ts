@@ -1,6 +1,5 @@
 import { InputError } from "../../base/errors.js";
 import { counted, listed } from "../../base/words.js";
-import type { Entry } from "../../engine/cache/entry.js";
 import { defineStep, type Task } from "../../engine/step.js";
 import { blockIndex, blockKey } from "../../science/geometry/blocks.js";
 import type { AtomBlocks } from "../../science/specimen/atom-blocks.js";
@@ -9,6 +8,7 @@ import { AtomMaker, type Specimen } from "../../science/specimen/specimen.js";
 import { atomsMeta, AtomsWriter, POSITION } from "../data/atoms.js";
 import { ATOMS } from "../data/types.js";
 import { SETTINGS, specimenOf } from "./settings.js";
+import { truthOf } from "./truth.js";
 
 /** Blocks that follow each other along x. */
 interface Row {
@@ -59,13 +59,6 @@ function rowsOf(specimen: Specimen): Row[] {
     }
   }
   return rows;
-}
-
-/** What made these atoms, if they were made. */
-export function truthOf(atoms: Entry): Specimen {
-  const { truth } = atoms.meta as { truth?: Specimen };
-  if (truth) return truth;
-  throw new InputError("these atoms have no known truth. They must come from a synthesize step.");
 }
 
 export const synthesize = defineStep({

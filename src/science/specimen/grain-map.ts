@@ -1,0 +1,82 @@
+/** Which grains of a made specimen lie where, and how much of a ball each one fills. */
+
+import { ballMeetsBox, lensShare, shareWithin, type Ball } from "../geometry/ball-intersection.js";
+import { dot, type Box, type Vector } from "../math/vector.js";
+import { cellsMeeting, nearerSide, nearestSeed } from "./voronoi.js";
+
+/** A Voronoi cell's seed or, with a radius, a precipitate. Seeds differ, and precipitates do not overlap. */
+export interface GrainPlace {
+  at: Vector;
+  radius?: number;
+}
+
+export interface GrainShare {
+  grain: number;
+  share: number;
+}
+
+/** Less than this is rounding, as where a cell only touches the ball. */
+const LEAST_SHARE = 1e-13;
+
+/** The grains that matter in some region. They keep the numbers that they have in the whole specimen. */
+export class GrainMap {
+  private constructor(
+    private readonly seeds: readonly Vector[],
+    readonly cells: readonly number[],
+    readonly precipitates: readonly (Ball & { grain: number })[],
+  ) {}
+
+  static of(grains: readonly GrainPlace[]): GrainMap {
+    return new GrainMap(
+      grains.map(({ at }) => at),
+      grains.flatMap(({ radius }, grain) => (radius === undefined ? grain : [])),
+      grains.flatMap(({ at, radius }, grain) =>
+        radius === undefined ? [] : { at, radius, grain },
+      ),
+    );
+  }
+
+  /** A map that gives the same answers inside a box, and sooner. */
+  within(box: Box): GrainMap {
+    return new GrainMap(
+      this.seeds,
+      cellsMeeting(this.seeds, this.cells, box),
+      this.precipitates.filter((ball) => ballMeetsBox(ball, box.min, box.max)),
+    );
+  }
+
+  /** The Voronoi cell around a point, whether or not a precipitate covers it. */
+  cellAt(x: number, y: number, z: number): number {
+    return this.cells.length === 1 ? this.cells[0] : nearestSeed(this.seeds, this.cells, x, y, z);
+  }
+
+  grainAt(x: number, y: number, z: number): number {
+    for (const { at, radius, grain } of this.precipitates) {
+      if ((x - at[0]) ** 2 + (y - at[1]) ** 2 + (z - at[2]) ** 2 < radius * radius) return grain;
+    }
+    return this.cellAt(x, y, z);
+  }
+
+  /** The exact share of a ball's volume in each grain that it meets. Each is found on its own, and they sum to 1. */
+  sharesOf(ball: Ball): GrainShare[] {
+    const { seeds } = this;
+    const home = this.cellAt(...ball.at);
+    const cells = this.cells.filter((cell) => {
+      if (cell === home) return true;
+      const { normal, offset } = nearerSide(seeds[home], seeds[cell]);
+      return offset - dot(normal, ball.at) < ball.radius;
+    });
+    const precipitates = this.precipitates.filter((other) => lensShare(ball, other) > 0);
+    const ofCells = cells.map((grain) => {
+      const sides = cells
+        .filter((other) => other !== grain)
+        .map((other) => nearerSide(seeds[grain], seeds[other]));
+      let share = shareWithin(ball, sides);
+      for (const other of precipitates) share -= lensShare(ball, other, sides);
+      return { grain, share };
+    });
+    return ofCells
+      .concat(precipitates.map((other) => ({ grain: other.grain, share: lensShare(ball, other) })))
+      .filter(({ share }) => share > LEAST_SHARE);
+  }
+}
