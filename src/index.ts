@@ -7,6 +7,10 @@ import { readPipeline } from "./engine/spec/pipeline.js";
 import { BUILT_IN_STEPS } from "./steps/registry.js";
 
 export { InputError } from "./base/errors.js";
+export { setting } from "./engine/spec/schema.js";
+export { defineStep, SettingError } from "./engine/step.js";
+export { readTable, writeTable } from "./steps/data/table.js";
+export * as types from "./steps/data/types.js";
 export type { RunEvent } from "./engine/run/events.js";
 export type { RunOptions, RunRecord, RunResult } from "./engine/run/run.js";
 

@@ -6,6 +6,7 @@ import {
   openSync,
   renameSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
@@ -41,4 +42,10 @@ export function writeWhole(path: string, content: string | Uint8Array): void {
   } finally {
     rmSync(aside, { force: true });
   }
+}
+
+/** Changes whenever the file does. The change time is included because no program can set it back. */
+export function stampOf(path: string): string {
+  const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
+  return stats ? [stats.size, stats.mtimeNs, stats.ctimeNs, stats.ino].join(" ") : "absent";
 }

@@ -1,68 +1,112 @@
-import { Listr, ListrLogger, ProcessOutput } from "listr2";
+import { Listr, ListrLogger, ProcessOutput, type ListrTask } from "listr2";
 import type { RunEvent, StepRecord } from "../engine/run/events.js";
 import { printable } from "./print.js";
 import type { Display } from "./progress.js";
 import { endText, ProgressText } from "./progress-text.js";
 
+/** A promise, with the function that fulfils it. */
+class Awaited<T> {
+  give: (value: T) => void = () => undefined;
+  readonly promise = new Promise<T>((resolve) => (this.give = resolve));
+}
+
+/** The lines of one pass of a loop, and the pass that may follow. */
+interface Pass {
+  lines: Line[];
+  next: Awaited<Pass | undefined>;
+}
+
+const CONCURRENT = { concurrent: true, exitOnError: false };
+
 /** One line of the list, which stays open until its step ends. */
 class Line {
   readonly progress = new ProgressText();
-  readonly ended: Promise<StepRecord | undefined>;
-  end: (step?: StepRecord) => void = () => undefined;
+  readonly #ended = new Awaited<StepRecord | undefined>();
+  readonly #firstPass = new Awaited<Pass | undefined>();
+  #nextPass = this.#firstPass;
   #text = "waiting";
   #task?: { title: string };
 
-  constructor(private readonly name: string) {
-    this.ended = new Promise((resolve) => (this.end = resolve));
+  constructor(private readonly name: string) {}
+
+  show(text: string): void {
+    this.#text = text;
+    if (this.#task) this.#task.title = this.#title;
   }
 
-  get title(): string {
+  addPass(lines: Line[]): void {
+    const next = new Awaited<Pass | undefined>();
+    this.#nextPass.give({ lines, next });
+    this.#nextPass = next;
+  }
+
+  end(step?: StepRecord): void {
+    this.#nextPass.give(undefined);
+    this.#ended.give(step);
+  }
+
+  /** The passes, if this is a loop, and then the line itself. */
+  tasks(): ListrTask[] {
+    const own: ListrTask = {
+      title: this.#title,
+      task: async (_, task) => {
+        this.#task = task;
+        this.show(this.#text);
+        const step = await this.#ended.promise;
+        this.show(step ? endText(step) : "stopped");
+        if (step?.status === "failed") throw new Error(this.#title);
+        if (!step || step.status === "skipped") task.skip(this.#title);
+      },
+    };
+    return [passTask(this.#firstPass), own];
+  }
+
+  get #title(): string {
     return printable(`${this.name}  ${this.#text}`);
   }
+}
 
-  show(text: string, task = this.#task): void {
-    [this.#text, this.#task] = [text, task];
-    if (task) task.title = this.title;
-  }
-
-  attach(task: { title: string }): void {
-    this.show(this.#text, task);
-  }
+/** A running list cannot grow, but a task with no title is drawn as just the subtasks that it returns. */
+function passTask(awaited: Awaited<Pass | undefined>): ListrTask {
+  return {
+    async task(_, task) {
+      const pass = await awaited.promise;
+      if (!pass) return undefined;
+      const tasks = [...pass.lines.flatMap((line) => line.tasks()), passTask(pass.next)];
+      return task.newListr(tasks, CONCURRENT);
+    },
+  };
 }
 
 /** The progress of a run as a listr2 list. The engine runs the steps; the list only mirrors them. */
 export function liveList(): Display {
   const lines = new Map<string, Line>();
   let drawing: Promise<unknown> | undefined;
+  let width = 0;
+
+  function addLines(steps: { id: string }[]): Line[] {
+    width = Math.max(width, ...steps.map(({ id }) => id.length));
+    return steps.map(({ id }) => {
+      const line = new Line(id.padEnd(width));
+      lines.set(id, line);
+      return line;
+    });
+  }
 
   function start(steps: { id: string }[]): void {
-    const width = Math.max(...steps.map(({ id }) => id.length));
-    for (const { id } of steps) lines.set(id, new Line(id.padEnd(width)));
     const logger = new ListrLogger<never>({ useIcons: true });
     Object.assign(logger, { process: new ProcessOutput(process.stderr, process.stderr) });
-    const tasks = [...lines.values()].map((line) => ({
-      title: line.title,
-      async task(_: unknown, task: { title: string; skip(message: string): void }): Promise<void> {
-        line.attach(task);
-        const step = await line.ended;
-        line.show(step ? endText(step) : "stopped");
-        if (step?.status === "failed") throw new Error(line.title);
-        if (!step || step.status === "skipped") task.skip(line.title);
-      },
-    }));
+    const tasks = addLines(steps).flatMap((line) => line.tasks());
     // Left to itself, listr2 would exit on Ctrl-C, and choose its renderer by standard output.
-    const options = {
-      concurrent: true,
-      exitOnError: false,
-      registerSignalListeners: false,
-      forceTTY: true,
-    };
-    drawing = new Listr(tasks, { ...options, rendererOptions: { logger } }).run();
+    const options = { ...CONCURRENT, registerSignalListeners: false, forceTTY: true };
+    const rendererOptions = { logger, collapseSubtasks: false };
+    drawing = new Listr(tasks, { ...options, rendererOptions }).run();
   }
 
   return {
     onEvent(event: RunEvent) {
       if (event.kind === "planned") start(event.steps);
+      if (event.kind === "pass") lines.get(event.loop)?.addPass(addLines(event.steps));
       if (event.kind === "started") lines.get(event.id)?.show("running");
       if (event.kind === "ended") lines.get(event.step.id)?.end(event.step);
       if (event.kind === "progress") {

@@ -89,7 +89,14 @@ export interface StepDefinition<S extends Schemas, P extends Ports, Prepared> {
   summarize?(result: Entry): Summary;
 }
 
-export type Step = StepDefinition<Schemas, Ports, unknown>;
+/** The code of a step from a user's module. Its digest is part of the cache key. */
+export interface Code {
+  digest: string;
+  /** Each file, with its stamp when it was read. */
+  files: { path: string; stamp: string }[];
+}
+
+export type Step = StepDefinition<Schemas, Ports, unknown> & { code?: Code };
 export type StepRegistry = ReadonlyMap<string, Step>;
 
 /** Declares a step, inferring the types of its settings and inputs. */

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import { createReadStream, readFileSync, statSync } from "node:fs";
+import { createReadStream, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { causeOf, InputError } from "../../base/errors.js";
-import { displayPath, writeWhole } from "../../base/files.js";
+import { displayPath, stampOf, writeWhole } from "../../base/files.js";
 import { digestOf } from "./digest.js";
 
 export interface FileDigest {
@@ -15,12 +15,6 @@ export interface FileDigest {
 
 /** A smaller file is hashed every time, in milliseconds. */
 const REMEMBER_FROM_BYTES = 8 * 2 ** 20;
-
-/** Changes whenever the file does. The change time is included because no program can set it back. */
-export function stampOf(path: string): string {
-  const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
-  return stats ? [stats.size, stats.mtimeNs, stats.ctimeNs, stats.ino].join(" ") : "absent";
-}
 
 /** Throws if the file is no longer the one that was hashed. */
 export function assertUnchanged({ path, stamp }: Pick<FileDigest, "path" | "stamp">): void {

@@ -9,6 +9,8 @@ export interface KeyParts {
   step: string;
   /** A step's version changes whenever its result would. */
   version: number;
+  /** For a step from a user's module, the digest of its code: users forget to raise versions. */
+  code?: string;
   /** Defaults filled in, lengths in nm, and each file replaced by its digest. */
   settings: unknown;
   /** The checksum of each input's content: a step that reruns to the same result reruns nothing after it. */

@@ -62,7 +62,7 @@ export function compute(computation: Computation): Promise<EntryAddress> {
         );
       } finally {
         // A file that changed under the step explains whatever else went wrong.
-        files.forEach(assertUnchanged);
+        [...files, ...(node.step.code?.files ?? [])].forEach(assertUnchanged);
       }
     },
     summarize: (result) => node.step.summarize?.(result) ?? {},

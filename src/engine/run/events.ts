@@ -23,6 +23,7 @@ export interface Progress {
 /** What a run tells its listener. The engine itself prints nothing. */
 export type RunEvent =
   | { kind: "planned"; steps: { id: string; uses: string }[] }
+  | { kind: "pass"; loop: string; steps: { id: string; uses: string }[] }
   | { kind: "started"; id: string; reason: string }
   | ({ kind: "progress"; id: string } & Progress)
   | { kind: "ended"; step: StepRecord };

@@ -1,7 +1,8 @@
 import { join, resolve } from "node:path";
 import { InputError } from "../../base/errors.js";
 import { VERSION } from "../../base/package.js";
-import { assertStepExists, graphUntil, type Graph } from "../spec/graph.js";
+import type { Graph } from "../spec/graph.js";
+import { assertNamesStep, nodesUntil } from "../spec/select.js";
 import type { RunEvent, StepRecord } from "./events.js";
 import { checkDestinations, publish, type Publication } from "./publish.js";
 import { schedule, type Outcome } from "./schedule.js";
@@ -62,8 +63,10 @@ export async function runGraph(whole: Graph, options: RunOptions = {}): Promise<
   const [started, clock] = [new Date(), performance.now()];
   if (whole.missing.length > 0) throw new InputError(whole.missing);
   const { until, force = [], keepGoing = false, onEvent: emit = () => undefined } = options;
-  for (const id of force) assertStepExists(whole, id, { source: `--force ${id}` });
-  const { pipeline, parameters, nodes } = until === undefined ? whole : graphUntil(whole, until);
+  for (const id of force) assertNamesStep(whole.nodes, "--force", id);
+  if (until !== undefined) assertNamesStep(whole.nodes, "--until", until);
+  const { pipeline, parameters } = whole;
+  const nodes = until === undefined ? whole.nodes : nodesUntil(whole.nodes, until);
   const folder = resolve(options.out ?? join("results", pipeline.name));
   const paths = new Set(nodes.flatMap(({ files }) => files.map(({ path }) => path)));
   checkDestinations(folder, ["run.json", ...nodes.flatMap((node) => node.publishes ?? [])], paths);
@@ -77,7 +80,7 @@ export async function runGraph(whole: Graph, options: RunOptions = {}): Promise<
     const outcomes = await schedule(nodes, {
       session,
       digests,
-      force: new Set(force),
+      force,
       keepGoing,
       emit,
     });
@@ -90,7 +93,7 @@ export async function runGraph(whole: Graph, options: RunOptions = {}): Promise<
       ({ node, address }) =>
         address && node.publishes ? { name: node.publishes, source: address } : [],
     );
-    const recordOf = new Map(outcomes.map(({ node, record }) => [node.id, record]));
+    const reached = new Set(outcomes.map(({ node }) => node.id));
     const record: RunRecord = {
       version: VERSION,
       formatVersion: 1,
@@ -101,17 +104,19 @@ export async function runGraph(whole: Graph, options: RunOptions = {}): Promise<
       threads: session.threads,
       parameters,
       inputs: inputs.map(({ path, bytes, sha256 }) => ({ path, bytes, sha256 })),
-      steps: whole.nodes.map(
-        ({ id, step }) =>
-          recordOf.get(id) ?? {
+      steps: [
+        ...outcomes.map((outcome) => outcome.record),
+        ...whole.nodes
+          .filter(({ id }) => !reached.has(id))
+          .map(({ id, step }) => ({
             id,
             uses: step.name,
-            status: "skipped",
+            status: "skipped" as const,
             reason: `not needed for --until ${String(until)}`,
             key: null,
             seconds: 0,
-          },
-      ),
+          })),
+      ],
       outputs: files.map(({ name }) => name),
     };
     await publish(folder, [

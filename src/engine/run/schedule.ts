@@ -5,9 +5,11 @@ import type { EntryAddress } from "../cache/entry.js";
 import type { FileDigest } from "../cache/file-digests.js";
 import { keyedSettings, keyOf, type KeyParts } from "../cache/key.js";
 import type { StepNode } from "../spec/check-step.js";
+import { covers } from "../spec/select.js";
 import { compute } from "./compute.js";
 import type { RunEvent, StepRecord } from "./events.js";
 import type { Session } from "./session.js";
+import { walk } from "./walk.js";
 
 export interface Outcome {
   node: StepNode;
@@ -21,7 +23,7 @@ export interface Outcome {
 export interface Scheduling {
   session: Session;
   digests: ReadonlyMap<string, FileDigest>;
-  force: ReadonlySet<string>;
+  force: readonly string[];
   keepGoing: boolean;
   emit: (event: RunEvent) => void;
 }
@@ -33,13 +35,10 @@ export function schedule(nodes: readonly StepNode[], scheduling: Scheduling): Pr
   const signal = AbortSignal.any([session.signal, failure.signal]);
   setMaxListeners(0, signal);
   const digestOfFile = ({ path }: { path: string }): FileDigest => digests.get(path) as FileDigest;
-  const outcomes = new Map<string, Promise<Outcome>>();
+  const inPass = new Set<string>();
 
-  async function runNode(node: StepNode): Promise<Outcome> {
+  async function runNode(node: StepNode, sources: Record<string, Outcome>): Promise<Outcome> {
     const { id, step } = node;
-    const sources = await Promise.all(
-      node.edges.map(({ from }) => outcomes.get(from) as Promise<Outcome>),
-    );
     const started = performance.now();
     let key: string | null = null;
     const end = (
@@ -53,44 +52,49 @@ export function schedule(nodes: readonly StepNode[], scheduling: Scheduling): Pr
         ...result,
         key,
         seconds,
-        ...rest.address?.record.summary,
+        ...(inPass.has(id) ? {} : rest.address?.record.summary),
       };
       emit({ kind: "ended", step: record });
       return { node, record, ...rest };
     };
 
     const inputs: Record<string, EntryAddress> = {};
-    for (const [index, { address, record }] of sources.entries()) {
+    for (const [port, { address, record }] of Object.entries(sources)) {
       if (!address)
         return end({ status: "skipped", reason: `needs "${record.id}", which has no result` });
-      inputs[node.edges[index].port] = address;
+      inputs[port] = address;
     }
     try {
       signal.throwIfAborted();
       const parts: KeyParts = {
         step: step.name,
         version: step.version,
+        code: step.code?.digest,
         settings: keyedSettings(node.settings, (file) => digestOfFile(file).sha256),
         inputs: Object.fromEntries(
           Object.entries(inputs).map(([port, { record }]) => [port, digestOf(record.content)]),
         ),
       };
       key = keyOf(parts);
-      const { address, ...result } = await session.obtain(key, force.has(id), (reason) => {
-        emit({ kind: "started", id, reason });
-        const { cache, executor } = session;
-        const files = node.files.map(digestOfFile);
-        return compute({
-          node,
-          parts,
-          inputs,
-          files,
-          cache,
-          executor,
-          signal,
-          onProgress: (progress) => emit({ kind: "progress", id, ...progress }),
-        });
-      });
+      const { address, ...result } = await session.obtain(
+        key,
+        force.some((name) => covers(name, id)),
+        (reason) => {
+          emit({ kind: "started", id, reason });
+          const { cache, executor } = session;
+          const files = node.files.map(digestOfFile);
+          return compute({
+            node,
+            parts,
+            inputs,
+            files,
+            cache,
+            executor,
+            signal,
+            onProgress: (progress) => emit({ kind: "progress", id, ...progress }),
+          });
+        },
+      );
       return end(result, { address });
     } catch (error) {
       if (signal.aborted) {
@@ -104,6 +108,18 @@ export function schedule(nodes: readonly StepNode[], scheduling: Scheduling): Pr
     }
   }
 
-  for (const node of nodes) outcomes.set(node.id, runNode(node));
-  return Promise.all(outcomes.values());
+  return walk<Outcome>(nodes, {
+    step: runNode,
+    reuse(node, { address, record: only }) {
+      const summary = inPass.has(node.id) ? {} : address?.record.summary;
+      const record = { ...only, id: node.id, uses: node.step.name, seconds: 0, ...summary };
+      emit({ kind: "ended", step: record });
+      return { node, record, address };
+    },
+    pass(loop, own) {
+      for (const { id } of own) inPass.add(id);
+      const steps = own.map(({ id, step }) => ({ id, uses: step.name }));
+      emit({ kind: "pass", loop: loop.id, steps });
+    },
+  });
 }

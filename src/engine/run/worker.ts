@@ -2,6 +2,7 @@
 
 import { causeOf, InputError, type Problem } from "../../base/errors.js";
 import { withEntries } from "../cache/entry.js";
+import { importModule } from "../custom/import.js";
 import type { Task } from "../step.js";
 import type { Batch } from "./executor.js";
 
@@ -13,7 +14,7 @@ export type Reply =
 
 export default async function runJob({ module, name, shared, inputs, chunk }: Job): Promise<Reply> {
   try {
-    const exports = (await import(module)) as Partial<
+    const exports = (await importModule(module)) as Partial<
       Record<string, Task<unknown, unknown, unknown>>
     >;
     const task = exports[name];

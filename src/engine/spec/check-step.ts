@@ -1,10 +1,11 @@
 import { posix, win32 } from "node:path";
-import { InputError, type Place, type Problem } from "../../base/errors.js";
+import { causeOf, InputError, type Place, type Problem } from "../../base/errors.js";
 import { quote, suggest } from "../../base/words.js";
 import type { InputFile } from "../input-file.js";
 import { SettingError, type DataType, type Step, type StepRegistry } from "../step.js";
 import { expandFields, type Bindings } from "./expressions.js";
-import { NAME, STEP_SCHEMA } from "./pipeline.js";
+import { NAME, STEP_SCHEMA } from "./format.js";
+import type { Pipeline } from "./pipeline.js";
 import { setting } from "./schema.js";
 import { child, fieldsOf, textOf, type Field } from "./tree.js";
 import { typeTree } from "./typing.js";
@@ -15,6 +16,21 @@ export interface Edge {
   from: string;
   takes: DataType;
   place: Place;
+  /** For messages: `input "rois" of step "signal"`. */
+  input: string;
+  /** Names of inner steps that a misspelt `from` may have meant. */
+  near?: string[];
+}
+
+export interface Loop {
+  /** The steps of a pass, in order. An edge from none of them names a port of the loop's node. */
+  nodes: StepNode[];
+  /** Those that run in the last pass. */
+  last: StepNode[];
+  /** For each `loop.NAME`, the step that gives its next value. */
+  next: ReadonlyMap<string, string>;
+  collect: string;
+  max: number;
 }
 
 export interface StepNode {
@@ -27,10 +43,14 @@ export interface StepNode {
   files: InputFile[];
   /** The path of its file within the results folder. */
   publishes?: string;
+  /** Set for a loop, whose `step` joins the passes. */
+  loop?: Loop;
 }
 
 export interface Checking {
   registry: StepRegistry;
+  /** The pipeline in which the step is written. */
+  pipeline: Pipeline;
   bindings: Bindings;
   problems: Problem[];
 }
@@ -41,9 +61,10 @@ function checkPorts(id: string, { place, value }: Field, step: Step, problems: P
   const edges: Edge[] = [];
   for (const [port, field] of given) {
     const takes = (ports.get(port) ?? (NAME.test(port) ? step.otherInputs : undefined))?.type;
-    if (takes)
-      edges.push({ port, from: textOf(field.value) ?? "", takes, place: field.value.place });
-    else {
+    if (takes) {
+      const input = `input "${port}" of step "${id}"`;
+      edges.push({ port, from: textOf(field.value) ?? "", takes, place: field.value.place, input });
+    } else {
       const message = `step "${id}" has no input ${quote(port)}. ${suggest(port, [...ports.keys()])}`;
       problems.push({ message, place: field.place });
     }
@@ -74,9 +95,12 @@ export function checkStep(id: string, field: Field, checking: Checking): StepNod
   problems.push(...typeTree(field.value, STEP_SCHEMA, { owner, noun: "field" }).problems);
   const uses = child(field.value, "uses");
   if (uses?.kind !== "text") return undefined;
-  const step = registry.get(uses.text);
+  const step = checking.pipeline.modules.get(uses) ?? registry.get(uses.text);
   if (!step) {
-    const message = `there is no kind of step ${quote(uses.text)}. ${suggest(uses.text, [...registry.keys()])}`;
+    const advice = /\.(ya?ml|xml)$/i.test(uses.text)
+      ? 'To use a pipeline, write "pipeline" in place of "uses".'
+      : suggest(uses.text, [...registry.keys()]);
+    const message = `there is no kind of step ${quote(uses.text)}. ${advice}`;
     problems.push({ message, place: uses.place });
     return undefined;
   }
@@ -114,6 +138,8 @@ export function checkStep(id: string, field: Field, checking: Checking): StepNod
     if (error instanceof InputError) problems.push(...error.problems);
     else if (error instanceof SettingError) {
       problems.push({ message: `${owner}: ${error.message}`, place: typed.placeOf(error.path) });
+    } else if (step.code) {
+      problems.push({ message: `${owner}: ${causeOf(error)}`, place: field.place });
     } else throw error;
   }
   return node;

@@ -1,12 +1,16 @@
 /** From a pipeline and its arguments to a checked graph. Every problem is found here, before any step runs. */
 
-import { InputError, type Place, type Problem } from "../../base/errors.js";
-import { quote, suggest } from "../../base/words.js";
+import { InputError, type Problem } from "../../base/errors.js";
+import { grouped, quote } from "../../base/words.js";
 import type { StepRegistry } from "../step.js";
-import { checkStep, type StepNode } from "./check-step.js";
+import { checkLoop } from "./check-loop.js";
+import { checkPart } from "./check-part.js";
+import { checkStep, type Checking, type StepNode } from "./check-step.js";
+import { LIMITS } from "./limits.js";
 import { bindParameters, type Arguments } from "./parameters.js";
 import { nameProblems, type Pipeline } from "./pipeline.js";
-import { checkWiring } from "./wiring.js";
+import { child, type Field } from "./tree.js";
+import { checkWiring, type Checked } from "./wiring.js";
 
 export interface Graph {
   pipeline: Pipeline;
@@ -32,36 +36,63 @@ function clashingOutputs(nodes: readonly StepNode[]): Problem[] {
   return problems;
 }
 
+/** Checks each step alone. `count` is told of each, since pipelines within pipelines can multiply. */
+function checkSteps(
+  steps: ReadonlyMap<string, Field>,
+  checking: Checking,
+  count: (step: Field) => void,
+): Checked {
+  checking.problems.push(...nameProblems(steps, "step"));
+  const { nodes, aliases }: Checked = { nodes: new Map(), aliases: new Map() };
+  for (const [id, field] of steps) {
+    count(field);
+    const named = child(field.value, "pipeline");
+    const part = named && checking.pipeline.pipelines.get(named);
+    if (part) {
+      const inner = checkPart(id, field, part, checking, (own) =>
+        checkSteps(part.steps, own, count),
+      );
+      inner.nodes.forEach((node, name) => nodes.set(name, node));
+      inner.aliases.forEach((to, name) => aliases.set(name, to));
+    } else if (child(field.value, "loop")) {
+      nodes.set(
+        id,
+        checkLoop(id, field, checking, (inner) => checkSteps(inner, checking, count)),
+      );
+    } else nodes.set(id, checkStep(id, field, checking));
+  }
+  for (const [id, node] of nodes) {
+    if (!node?.edges.some(({ from }) => aliases.has(from))) continue;
+    const edges = node.edges.map((edge) => ({
+      ...edge,
+      from: aliases.get(edge.from) ?? edge.from,
+    }));
+    nodes.set(id, { ...node, edges });
+  }
+  return { nodes, aliases };
+}
+
+function stepCounter(): (step: Field) => void {
+  let steps = 0;
+  return ({ place }) => {
+    if (++steps <= LIMITS.steps) return;
+    const message = `the pipeline has more than the limit of ${grouped(LIMITS.steps)} steps. To repeat steps with other values, use a matrix.`;
+    throw new InputError(message, place);
+  };
+}
+
 /** Throws an InputError with all problems, unless the only ones are missing parameters. */
 export function checkGraph(pipeline: Pipeline, given: Arguments, registry: StepRegistry): Graph {
   const problems: Problem[] = [];
   const { bindings, values, missing } = bindParameters(pipeline, given, problems);
-  problems.push(...nameProblems(pipeline.steps, "step"));
-  const checked = new Map(
-    [...pipeline.steps].map(([id, field]) => [
-      id,
-      checkStep(id, field, { registry, bindings, problems }),
-    ]),
-  );
-  const nodes = checkWiring(checked, problems);
+  for (const [name, { place }] of pipeline.inputs) {
+    const message = `this pipeline takes the input "${name}", so it runs only as a step of another.`;
+    throw new InputError(message, place);
+  }
+  const checking = { registry, pipeline, bindings, problems };
+  const checked = checkSteps(pipeline.steps, checking, stepCounter());
+  const nodes = checkWiring(checked.nodes, problems);
   problems.push(...clashingOutputs(nodes));
   if (problems.length > 0) throw new InputError(problems);
   return { pipeline, parameters: values, nodes, missing };
-}
-
-/** Throws unless `id` is a step of the graph. `place` is the option that named it. */
-export function assertStepExists(graph: Graph, id: string, place: Place): void {
-  const ids = graph.nodes.map((node) => node.id);
-  if (!ids.includes(id))
-    throw new InputError(`there is no step ${quote(id)}. ${suggest(id, ids)}`, place);
-}
-
-/** The graph with only the step `id` and the steps that it needs. */
-export function graphUntil(graph: Graph, id: string): Graph {
-  assertStepExists(graph, id, { source: `--until ${id}` });
-  const needed = new Set([id]);
-  for (const node of graph.nodes.toReversed()) {
-    if (needed.has(node.id)) for (const { from } of node.edges) needed.add(from);
-  }
-  return { ...graph, nodes: graph.nodes.filter((node) => needed.has(node.id)) };
 }

@@ -7,6 +7,13 @@ export const LIMITS = {
   nesting: 64,
   /** Values in a file, counted after its aliases are expanded. */
   values: 500_000,
+  /** The `max` of a loop. */
+  passes: 1000,
+  /** Steps in a graph, with those of the pipelines that it uses. */
+  steps: 2000,
+  /** Pipelines that use or extend each other, in a chain. */
+  pipelineDepth: 16,
+  cases: 10_000,
 } as const;
 
 /** Counts the values of one file as it is read, and refuses past the limits. */

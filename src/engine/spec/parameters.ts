@@ -2,13 +2,9 @@ import { InputError, type Problem } from "../../base/errors.js";
 import { quote, suggest } from "../../base/words.js";
 import { InputFile } from "../input-file.js";
 import { expand, UNKNOWN, UNSET, type Binding, type Bindings } from "./expressions.js";
-import {
-  nameProblems,
-  PARAMETER_SCHEMA,
-  PARAMETER_TYPES,
-  readTree,
-  type Pipeline,
-} from "./pipeline.js";
+import { readTree } from "./files.js";
+import { PARAMETER_SCHEMA, PARAMETER_TYPES } from "./format.js";
+import { nameProblems, type Pipeline } from "./pipeline.js";
 import type { JsonSchema, ValueOf } from "./schema.js";
 import { child, fromValue, textOf, type Field } from "./tree.js";
 import { typeTree } from "./typing.js";
@@ -41,11 +37,15 @@ function valueSchema({ type, choices }: ValueOf<typeof PARAMETER_SCHEMA>): JsonS
   return type ? PARAMETER_TYPES[type as keyof typeof PARAMETER_TYPES]("") : {};
 }
 
-/** Gives each parameter its argument or its default. A default may refer to parameters above it. */
+/**
+ * Gives each parameter its argument or its default. A default may refer to parameters above it.
+ * Those named in `unknown` will get an argument that is not known yet.
+ */
 export function bindParameters(
   pipeline: Pipeline,
   given: Arguments,
   problems: Problem[],
+  unknown: ReadonlySet<string> = new Set(),
 ): Parameters {
   problems.push(...nameProblems(pipeline.params, "parameter"));
   for (const [name, { place }] of given) {
@@ -65,7 +65,7 @@ export function bindParameters(
     const subject = { owner: `parameter "${name}"`, noun: "field" };
     const declared = typeTree(declaration, PARAMETER_SCHEMA, subject);
     problems.push(...declared.problems);
-    if (declared.problems.length > 0) return UNKNOWN;
+    if (declared.problems.length > 0 || unknown.has(name)) return UNKNOWN;
     const parameter = declared.value as ValueOf<typeof PARAMETER_SCHEMA>;
 
     const fallback = child(declaration, "default");

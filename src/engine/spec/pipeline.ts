@@ -1,15 +1,19 @@
-/** The model of a pipeline file: the same from YAML and from XML. */
+/** The model of a pipeline file, the same from YAML and from XML, with all that it refers to. */
 
-import { existsSync, readdirSync, statSync } from "node:fs";
-import { basename, dirname, extname, join, resolve } from "node:path";
+import { basename, extname, resolve } from "node:path";
 import { InputError, type Problem } from "../../base/errors.js";
-import { packagePath } from "../../base/package.js";
-import { readText } from "../../base/text.js";
-import { quote, suggest } from "../../base/words.js";
+import { displayPath } from "../../base/files.js";
+import { quote } from "../../base/words.js";
+import { isModule, loadStep } from "../custom/load.js";
+import type { Step } from "../step.js";
+import { extend } from "./extend.js";
+import { locate, readTree } from "./files.js";
+import { NAME, PIPELINE_SCHEMA } from "./format.js";
 import { LIMITS } from "./limits.js";
-import { setting, type JsonSchema } from "./schema.js";
-import { child, fieldsOf, textOf, type Field, type Tree } from "./tree.js";
+import { child, fieldsOf, textOf, type Field, type Text, type Tree } from "./tree.js";
 import { typeTree } from "./typing.js";
+
+export { shippedPipelines } from "./files.js";
 
 export interface Pipeline {
   name: string;
@@ -18,81 +22,13 @@ export interface Pipeline {
   path: string;
   params: ReadonlyMap<string, Field>;
   steps: ReadonlyMap<string, Field>;
-}
-
-const { text, flag, choice, list, map, dictionary, optional } = setting;
-const anything = (description: string): JsonSchema => ({ description, optional: true });
-
-/** Names of steps and parameters. They hold no dot or slash, which the engine's own ids use. */
-export const NAME = /^[A-Za-z_][\w-]*$/;
-
-export const PARAMETER_TYPES = {
-  text,
-  file: setting.file,
-  length: setting.length,
-  number: setting.number,
-  integer: setting.integer,
-  boolean: flag,
-  list: (description: string) => list(description, {}),
-};
-
-export const PARAMETER_SCHEMA = map("A value that --set and --params can give.", {
-  description: optional(text("What it is for.")),
-  type: optional(
-    choice("Without one, the settings that use it check it.", Object.keys(PARAMETER_TYPES)),
-  ),
-  default: anything("Its value when none is given."),
-  optional: flag("Whether it may be left out, though it has no default.", { default: false }),
-  choices: optional(list("The values allowed.", text(""))),
-});
-
-export const STEP_SCHEMA = map("One step.", {
-  uses: text("The kind of step; `apxtal steps` lists them."),
-  description: optional(text("What it is for.")),
-  in: optional(dictionary("For each input port, the step that feeds it.", text(""))),
-  with: optional(dictionary("Its settings.", {})),
-});
-
-export const PIPELINE_SCHEMA = map("An apxtal pipeline.", {
-  apxtal: choice("The version of the pipeline format: write `apxtal: 1`.", ["1"]),
-  name: optional(
-    text("Names the results folder. The file's name by default.", {
-      pattern: "^[^\\\\/.][^\\\\]*$",
-      title: "a name that can be a folder's",
-    }),
-  ),
-  description: optional(text("What the pipeline does.")),
-  params: optional(dictionary("Its parameters, by name.", {})),
-  steps: dictionary("Its steps, by id.", {}),
-});
-
-const SHIPPED = packagePath("pipelines");
-
-/** The names of the shipped pipelines, such as `map`. */
-export function shippedPipelines(): string[] {
-  return readdirSync(SHIPPED, { recursive: true, encoding: "utf8" })
-    .filter((file) => file.endsWith(".yaml"))
-    .map((file) => file.slice(0, -".yaml".length).replaceAll("\\", "/"))
-    .sort();
-}
-
-function locate(nameOrPath: string): string {
-  if (existsSync(nameOrPath) && !statSync(nameOrPath).isDirectory()) return resolve(nameOrPath);
-  const shipped = shippedPipelines();
-  if (shipped.includes(nameOrPath)) return join(SHIPPED, `${nameOrPath}.yaml`);
-  const advice = extname(nameOrPath) ? "" : ` ${suggest(nameOrPath, shipped)}`;
-  throw new InputError(
-    `there is no file or shipped pipeline ${JSON.stringify(nameOrPath)}.${advice}`,
-  );
-}
-
-/** Reads YAML (and so JSON), or XML with the given root element. The content tells which. */
-export async function readTree(path: string, what: string, xmlRoot: string): Promise<Tree> {
-  const source = readText(path, what, LIMITS.fileBytes);
-  const folder = dirname(resolve(path));
-  return /^\s*<[^<]/.test(source.text)
-    ? (await import("./xml.js")).readXml(source, folder, xmlRoot)
-    : (await import("./yaml.js")).readYaml(source, folder);
+  matrix?: Tree;
+  /** As a step of another pipeline: the results that it takes, and the step that stands for it. */
+  inputs: ReadonlyMap<string, Field>;
+  output?: Tree;
+  /** What each `uses` that names a module, and each `pipeline`, refers to. */
+  modules: ReadonlyMap<Tree, Step>;
+  pipelines: ReadonlyMap<Tree, Pipeline>;
 }
 
 /** Reports the names in a map of steps or parameters that break the rule for names. */
@@ -105,24 +41,98 @@ export function nameProblems(fields: ReadonlyMap<string, Field>, noun: string): 
     }));
 }
 
-/** Reads a pipeline file, or the shipped pipeline of that name. Its steps are checked later, with its parameters. */
-export async function readPipeline(nameOrPath: string): Promise<Pipeline> {
-  const path = locate(nameOrPath);
+/** Reads one pipeline file, and checks its top-level fields. */
+export async function readDocument(path: string): Promise<Tree> {
   const tree = await readTree(path, "a pipeline", "pipeline");
   const { problems } = typeTree(tree, PIPELINE_SCHEMA, { owner: "the pipeline", noun: "field" });
-  const [name, steps] = [child(tree, "name"), child(tree, "steps")];
+  const [name, omit] = [child(tree, "name"), child(tree, "omit")];
   if (name && textOf(name)?.split("/").includes("..")) {
     problems.push({ message: 'the name of a pipeline cannot hold "..".', place: name.place });
   }
-  if (problems.length === 0 && fieldsOf(steps).size === 0) {
-    problems.push({ message: "the pipeline has no steps.", place: steps?.place });
+  if (omit && !child(tree, "extends")) {
+    problems.push({ message: '"omit" needs "extends". Delete the steps.', place: omit.place });
   }
   if (problems.length > 0) throw new InputError(problems);
-  return {
-    name: textOf(name) ?? basename(path, extname(path)),
-    description: textOf(child(tree, "description")) ?? "",
-    path,
-    params: fieldsOf(child(tree, "params")),
-    steps: fieldsOf(steps),
-  };
+  return tree;
+}
+
+/** The declarations of all steps, those within loops too. */
+function declarations(owner: Tree | undefined): Tree[] {
+  return [...fieldsOf(child(owner, "steps")).values()].flatMap(({ value }) => [
+    value,
+    ...declarations(child(value, "loop")),
+  ]);
+}
+
+/** The file that a reference names. `trail` holds the files that led here. */
+function follow({ text, folder, place }: Text, trail: readonly string[]): string {
+  const path = locate(text, folder, place);
+  if (trail.includes(path)) {
+    const cycle = [...trail.slice(trail.indexOf(path)), path].map(displayPath).join(" uses ");
+    throw new InputError(`a pipeline cannot contain itself: ${cycle}.`, place);
+  }
+  if (trail.length > LIMITS.pipelineDepth) {
+    const message = `pipelines use each other deeper than the limit of ${LIMITS.pipelineDepth}.`;
+    throw new InputError(message, place);
+  }
+  return path;
+}
+
+/**
+ * Reads a pipeline file, or the shipped pipeline of that name, with the pipelines and modules that it
+ * names. Its steps are checked later, with its parameters. `onFile` hears of each file that it rests on.
+ */
+export function readPipeline(
+  nameOrPath: string,
+  onFile: (path: string) => void = () => undefined,
+): Promise<Pipeline> {
+  const known = new Map<string, Pipeline>();
+
+  async function readExtended(path: string, trail: string[]): Promise<Tree> {
+    onFile(path);
+    const tree = await readDocument(path);
+    const base = child(tree, "extends");
+    if (base?.kind !== "text") return tree;
+    const basePath = follow(base, trail);
+    return extend(await readExtended(basePath, [...trail, basePath]), tree);
+  }
+
+  async function read(path: string, outer: string[]): Promise<Pipeline> {
+    const trail = [...outer, path];
+    const tree = await readExtended(path, trail);
+    const steps = child(tree, "steps");
+    if (fieldsOf(steps).size === 0) {
+      const message = 'the pipeline has no steps. List them under "steps".';
+      throw new InputError(message, (steps ?? tree).place);
+    }
+    const [modules, pipelines] = [new Map<Tree, Step>(), new Map<Tree, Pipeline>()];
+    for (const declaration of declarations(tree)) {
+      const [uses, other] = [child(declaration, "uses"), child(declaration, "pipeline")];
+      if (uses?.kind === "text" && isModule(uses.text)) {
+        const step = await loadStep(resolve(uses.folder, uses.text), uses.place);
+        for (const file of step.code?.files ?? []) onFile(file.path);
+        modules.set(uses, step);
+      }
+      if (other?.kind === "text") {
+        const otherPath = follow(other, trail);
+        pipelines.set(other, known.get(otherPath) ?? (await read(otherPath, trail)));
+      }
+    }
+    const pipeline = {
+      name: textOf(child(tree, "name")) ?? basename(path, extname(path)),
+      description: textOf(child(tree, "description")) ?? "",
+      path,
+      params: fieldsOf(child(tree, "params")),
+      steps: fieldsOf(steps),
+      matrix: child(tree, "matrix"),
+      inputs: fieldsOf(child(tree, "inputs")),
+      output: child(tree, "output"),
+      modules,
+      pipelines,
+    };
+    known.set(path, pipeline);
+    return pipeline;
+  }
+
+  return read(locate(nameOrPath), []);
 }

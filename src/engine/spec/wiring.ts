@@ -1,15 +1,32 @@
 import type { Problem } from "../../base/errors.js";
-import { quote, suggest } from "../../base/words.js";
+import { listed, quote, suggest } from "../../base/words.js";
 import { isKindOf } from "../step.js";
-import type { StepNode } from "./check-step.js";
+import type { Edge, StepNode } from "./check-step.js";
+
+/** Steps that were each checked alone. */
+export interface Checked {
+  /** A node is undefined if it failed its own check. */
+  nodes: Map<string, StepNode | undefined>;
+  /** For a pipeline used as a step, the node that stands for it. */
+  aliases: Map<string, string>;
+}
+
+/** The problem, if any, with feeding an edge from this node. */
+export function mismatch({ input, takes, place }: Edge, source: StepNode): Problem[] {
+  const gives = source.step.output;
+  if (isKindOf(gives, takes)) return [];
+  const message = `${input} takes ${takes.name}, but step "${source.id}" gives ${gives.name}.`;
+  return [{ message, place }];
+}
 
 /**
  * Checks that each edge comes from a step of the right type and that there is no cycle, and orders
- * the nodes so that each follows those that feed it. A node is undefined if it failed its own check.
+ * the nodes so that each follows those that feed it. If `open`, edges may also come from outside.
  */
 export function checkWiring(
-  nodes: ReadonlyMap<string, StepNode | undefined>,
+  nodes: Checked["nodes"],
   problems: Problem[],
+  { open = false } = {},
 ): StepNode[] {
   const ordered = new Set<StepNode>();
   const trail: string[] = [];
@@ -17,22 +34,23 @@ export function checkWiring(
   function visit(node: StepNode): void {
     if (ordered.has(node)) return;
     trail.push(node.id);
-    for (const { port, from, takes, place } of node.edges) {
+    for (const edge of node.edges) {
+      const { from, place, near = [] } = edge;
       const source = nodes.get(from);
       const report = (message: string): number => problems.push({ message, place });
       if (!nodes.has(from)) {
-        const others = [...nodes.keys()].filter((id) => id !== node.id);
-        report(`there is no step ${quote(from)}. ${suggest(from, others)}`);
+        const others = [...nodes.keys(), ...near].filter((id) => id !== node.id);
+        const parts = others.filter((id) => id.startsWith(`${from}/`));
+        const message =
+          parts.length > 0
+            ? `step "${from}" is a pipeline with no "output". Name one of its steps: ${listed(parts, "or")}.`
+            : `there is no step ${quote(from)}. ${suggest(from, others)}`;
+        if (!open) report(message);
       } else if (trail.includes(from)) {
         const cycle = [...trail.slice(trail.indexOf(from)), from].join(" needs ");
         report(`these steps form a cycle, so none can start: ${cycle}.`);
       } else if (source) {
-        const gives = source.step.output;
-        if (!isKindOf(gives, takes)) {
-          report(
-            `input "${port}" of step "${node.id}" takes ${takes.name}, but step "${from}" gives ${gives.name}.`,
-          );
-        }
+        problems.push(...mismatch(edge, source));
         visit(source);
       }
     }
@@ -42,4 +60,13 @@ export function checkWiring(
 
   for (const node of nodes.values()) if (node) visit(node);
   return [...ordered];
+}
+
+/** Of ordered nodes, those with these ids and all that they need. */
+export function neededFor(nodes: readonly StepNode[], ids: readonly string[]): StepNode[] {
+  const needed = new Set(ids);
+  for (const node of nodes.toReversed()) {
+    if (needed.has(node.id)) for (const { from } of node.edges) needed.add(from);
+  }
+  return nodes.filter((node) => needed.has(node.id));
 }

@@ -1,0 +1,125 @@
+/** A `loop`: steps that run again on what they gave the last time. */
+
+import type { Problem } from "../../base/errors.js";
+import { quote, suggest } from "../../base/words.js";
+import { collectStep } from "../collect.js";
+import type { Checking, Edge, Loop, StepNode } from "./check-step.js";
+import { expandFields } from "./expressions.js";
+import { LOOP_SCHEMA, LOOP_STEP_SCHEMA } from "./format.js";
+import { child, fieldsOf, textOf, type Field, type Tree } from "./tree.js";
+import { typeTree } from "./typing.js";
+import { checkWiring, mismatch, neededFor, type Checked } from "./wiring.js";
+
+const VARIABLE = "loop.";
+
+/** The inner step that a value of `next` or `collect` names. */
+function innerStep(tree: Tree, inner: Checked, problems: Problem[]): StepNode | undefined {
+  const id = inner.aliases.get(textOf(tree) ?? "") ?? textOf(tree) ?? "";
+  if (!inner.nodes.has(id)) {
+    const message = `the loop has no step ${quote(id)}. ${suggest(id, [...inner.nodes.keys()])}`;
+    problems.push({ message, place: tree.place });
+  }
+  return inner.nodes.get(id);
+}
+
+/** The inner step that gives each variable its next value, by the variable's full name. */
+function checkNext(loop: Tree, inner: Checked, problems: Problem[]): Map<string, StepNode> {
+  const variables = [...fieldsOf(child(loop, "start")).keys()];
+  const given = child(loop, "next") as Tree;
+  if (fieldsOf(given).size === 0) {
+    const message = '"next" must name the step that gives a variable its value in the next pass.';
+    problems.push({ message, place: given.place });
+  }
+  const next = new Map<string, StepNode>();
+  for (const [name, { place, value }] of fieldsOf(given)) {
+    const step = innerStep(value, inner, problems);
+    if (!variables.includes(name)) {
+      const message = `"start" has no variable ${quote(name)}. ${suggest(name, variables)}`;
+      problems.push({ message, place });
+    } else if (step) next.set(VARIABLE + name, step);
+  }
+  return next;
+}
+
+/** What the inner steps take from outside becomes the loop's own inputs, each under its inner name. */
+function outerEdges(loop: Tree, inner: Checked, next: Map<string, StepNode>, problems: Problem[]) {
+  const start = fieldsOf(child(loop, "start"));
+  const edges = [...inner.nodes.values()].flatMap((node) => node?.edges ?? []);
+  return edges.flatMap((edge): Edge[] => {
+    if (inner.nodes.has(edge.from)) return [];
+    const own = { ...edge, port: edge.from, near: [...(edge.near ?? []), ...inner.nodes.keys()] };
+    if (!edge.from.startsWith(VARIABLE)) return [own];
+    const first = start.get(edge.from.slice(VARIABLE.length))?.value;
+    if (!first) {
+      const names = [...start.keys()].map((name) => VARIABLE + name);
+      const message = `"start" has no variable for ${quote(edge.from)}. ${suggest(edge.from, names)}`;
+      problems.push({ message, place: edge.place });
+      return [];
+    }
+    const later = next.get(edge.from);
+    if (later) problems.push(...mismatch(edge, later));
+    return [{ ...own, from: textOf(first) ?? "", place: first.place, near: edge.near }];
+  });
+}
+
+/** The steps of the last pass: all but those that serve only `next`. */
+function lastPass(nodes: StepNode[], next: Loop["next"], collect: string): StepNode[] {
+  const forNext = new Set(neededFor(nodes, [...next.values()]));
+  const wanted = nodes.filter((node) => !forNext.has(node)).map(({ id }) => id);
+  return neededFor(nodes, [collect, ...wanted]);
+}
+
+/** Checks a loop. To the steps around it, it is one node that gives what `collect` gives. */
+export function checkLoop(
+  id: string,
+  field: Field,
+  checking: Checking,
+  checkInner: (steps: ReadonlyMap<string, Field>) => Checked,
+): StepNode | undefined {
+  const { bindings, problems } = checking;
+  const subject = { owner: `loop "${id}"`, noun: "field" };
+  const loop = child(field.value, "loop") as Tree;
+  const limit = new Map([...fieldsOf(loop)].filter(([name]) => name === "max"));
+  const { fields, unknown } = expandFields(limit, bindings, problems);
+  const rest = [...fieldsOf(loop)].filter(([name]) => name !== "max");
+  const written: Tree =
+    loop.kind === "map"
+      ? { kind: "map", fields: new Map([...rest, ...fields]), place: field.place }
+      : loop;
+  const typed = typeTree(written, LOOP_SCHEMA, subject, unknown);
+  problems.push(...typeTree(field.value, LOOP_STEP_SCHEMA, subject).problems, ...typed.problems);
+  if (typed.problems.length > 0) return undefined;
+
+  const inner = checkInner(fieldsOf(child(loop, "steps")));
+  const nodes = checkWiring(inner.nodes, problems, { open: true });
+  for (const node of nodes.filter(({ publishes }) => publishes !== undefined)) {
+    const message = `step "${node.id}" writes a file, which each pass would replace. Move it after the loop.`;
+    problems.push({ message, place: node.place });
+  }
+  const next = checkNext(loop, inner, problems);
+  const edges = outerEdges(loop, inner, next, problems);
+  const collected = innerStep(child(loop, "collect") as Tree, inner, problems);
+  for (const [name, { place }] of fieldsOf(child(loop, "start"))) {
+    if (problems.length > 0 || edges.some(({ port }) => port === VARIABLE + name)) continue;
+    problems.push({ message: `no step of the loop takes ${VARIABLE}${name}.`, place });
+  }
+  if (!collected) return undefined;
+
+  const nextIds = new Map([...next].map(([name, node]) => [name, node.id]));
+  const { step, settings } = collected;
+  return {
+    id,
+    place: field.place,
+    edges,
+    step: collectStep(step),
+    settings: { step: step.name, version: step.version, settings },
+    files: nodes.flatMap(({ files }) => files),
+    loop: {
+      nodes,
+      last: lastPass(nodes, nextIds, collected.id),
+      next: nextIds,
+      collect: collected.id,
+      max: (typed.value as { max?: number }).max ?? 0,
+    },
+  };
+}
