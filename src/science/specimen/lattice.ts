@@ -1,8 +1,11 @@
-import { directBasis } from "../crystal/cell.js";
-import { sharedPositions, type Phase, type Site } from "../crystal/phase.js";
+/** A crystal's sites in the specimen's frame. */
+
+import { directBasis, type Cell } from "../crystal/cell.js";
+import { fromEuler, type Euler } from "../crystal/rotation.js";
 import {
   add,
   apply,
+  byAxis,
   dot,
   invert,
   multiply,
@@ -14,69 +17,82 @@ import {
   type Vector,
 } from "../math/vector.js";
 
-/** A phase's sites by position, worked out once for all its grains. */
-export interface Motif {
-  basis: Matrix;
-  positions: Site[][];
+/** The sites (x, y, z) + k · step of cells (i, j, k), for k from `first` to `last`. */
+export interface SiteRow {
+  x: number;
+  y: number;
+  z: number;
+  i: number;
+  j: number;
+  first: number;
+  last: number;
 }
 
-export function motifOf(phase: Phase): Motif {
-  return { basis: directBasis(phase.cell), positions: sharedPositions(phase) };
-}
+export class Lattice {
+  /** The cell's third edge, in nm. */
+  readonly step: Vector;
+  readonly #basis: Matrix;
+  readonly #toCells: Matrix;
 
-/** Called with a site's place in nm, the cell (i, j, k) that holds it, and its index in the motif. */
-export type SiteVisitor = (
-  x: number,
-  y: number,
-  z: number,
-  i: number,
-  j: number,
-  k: number,
-  position: number,
-) => void;
+  /** @param corner The corner of cell (0, 0, 0), in nm. */
+  constructor(
+    cell: Cell,
+    orientation: Euler,
+    private readonly corner: Vector,
+  ) {
+    this.#basis = multiply(fromEuler(orientation), directBasis(cell));
+    this.#toCells = invert(this.#basis);
+    this.step = apply(this.#basis, [0, 0, 1]);
+  }
 
-/** Visits each site in a box, of the crystal that has this orientation and a cell corner at `origin`. */
-export function forEachSite(
-  motif: Motif,
-  orientation: Matrix,
-  origin: Vector,
-  box: Box,
-  visit: SiteVisitor,
-): void {
-  const basis = multiply(orientation, motif.basis);
-  const toCells = invert(basis);
-  const centre = scale(add(box.min, box.max), 0.5);
-  const half = subtract(box.max, centre);
-  const reach = [0, 1].map((axis) => dot(rowOf(toCells, axis).map(Math.abs) as Vector, half));
+  /** The cell corner whose indices are nearest to those of a point. */
+  cornerNear(point: Vector): Vector {
+    const cells = apply(this.#toCells, subtract(point, this.corner));
+    return add(
+      this.corner,
+      apply(
+        this.#basis,
+        byAxis((axis) => Math.round(cells[axis])),
+      ),
+    );
+  }
 
-  motif.positions.forEach(([{ at }], position) => {
-    const first = add(origin, apply(basis, at));
-    const middle = apply(toCells, subtract(centre, first));
-    for (let i = Math.ceil(middle[0] - reach[0]); i <= middle[0] + reach[0]; i++) {
-      for (let j = Math.ceil(middle[1] - reach[1]); j <= middle[1] + reach[1]; j++) {
-        // The row of sites along c, cut by each pair of the box's faces.
-        const start = add(first, apply(basis, [i, j, 0]));
+  /**
+   * Visits the rows that the site at these fractional coordinates forms in a box. A site's place
+   * depends on its cell alone, to the last bit, and not on the box. The row object is reused.
+   */
+  forEachRow(fractional: Vector, { min, max }: Box, visit: (row: SiteRow) => void): void {
+    const basis = this.#basis;
+    const origin = add(this.corner, apply(basis, fractional));
+    const centre = scale(add(min, max), 0.5);
+    const middle = apply(this.#toCells, subtract(centre, origin));
+    const [reachI, reachJ] = [0, 1].map((axis) =>
+      dot(rowOf(this.#toCells, axis).map(Math.abs) as Vector, subtract(max, centre)),
+    );
+    const row: SiteRow = { x: NaN, y: NaN, z: NaN, i: 0, j: 0, first: 0, last: 0 };
+    const start = new Float64Array(3);
+    for (let i = Math.ceil(middle[0] - reachI) | 0; i <= middle[0] + reachI; i++) {
+      for (let j = Math.ceil(middle[1] - reachJ) | 0; j <= middle[1] + reachJ; j++) {
+        // The row is cut by each pair of the box's faces. One parallel to a pair is cut at ±∞.
         let from = -Infinity;
         let to = Infinity;
         for (let axis = 0; axis < 3; axis++) {
-          const step = basis[3 * axis + 2] || Number.MIN_VALUE;
-          const a = (box.min[axis] - start[axis]) / step;
-          const b = (box.max[axis] - start[axis]) / step;
+          start[axis] = origin[axis] + i * basis[3 * axis] + j * basis[3 * axis + 1];
+          const a = (min[axis] - start[axis]) / basis[3 * axis + 2];
+          const b = (max[axis] - start[axis]) / basis[3 * axis + 2];
           from = Math.max(from, Math.min(a, b));
           to = Math.min(to, Math.max(a, b));
         }
-        for (let k = Math.ceil(from); k <= to && Number.isFinite(k); k++) {
-          visit(
-            start[0] + k * basis[2],
-            start[1] + k * basis[5],
-            start[2] + k * basis[8],
-            i,
-            j,
-            k,
-            position,
-          );
-        }
+        if (!(Math.ceil(from) <= to)) continue;
+        row.x = start[0];
+        row.y = start[1];
+        row.z = start[2];
+        row.i = i;
+        row.j = j;
+        row.first = Math.ceil(from) | 0;
+        row.last = Math.floor(to) | 0;
+        visit(row);
       }
     }
-  });
+  }
 }

@@ -1,17 +1,7 @@
 /** Grains as the Voronoi cells of seed points. */
 
 import type { HalfSpace } from "../geometry/polyhedron.js";
-import { highest } from "../math/statistics.js";
-import {
-  add,
-  distance,
-  dot,
-  scale,
-  subtract,
-  unit,
-  type Box,
-  type Vector,
-} from "../math/vector.js";
+import { add, dot, scale, subtract, unit, type Box, type Vector } from "../math/vector.js";
 
 /** Of the `candidates`, the one whose seed is nearest to the point; the first of equals. */
 export function nearestSeed(
@@ -42,12 +32,15 @@ export function cellsMeeting(
 ): number[] {
   const centre = scale(add(box.min, box.max), 0.5);
   const half = subtract(box.max, centre);
-  const nearest = seeds[highest(candidates, (candidate) => -distance(seeds[candidate], centre))];
+  const nearest = seeds[nearestSeed(seeds, candidates, ...centre)];
   return candidates.filter((candidate) => {
-    const toward = subtract(seeds[candidate], nearest);
-    const midpoint = scale(add(seeds[candidate], nearest), 0.5);
-    const reach = dot(toward.map(Math.abs) as Vector, half);
-    return dot(toward, subtract(centre, midpoint)) + reach >= 0;
+    // How far the box's most favourable corner lies past the bisector, times the seeds' distance.
+    let lead = 0;
+    for (let axis = 0; axis < 3; axis++) {
+      const toward = seeds[candidate][axis] - nearest[axis];
+      lead += toward * (centre[axis] - nearest[axis] - toward / 2) + Math.abs(toward) * half[axis];
+    }
+    return lead >= 0;
   });
 }
 

@@ -2,19 +2,30 @@
 
 import { grouped, quote, rounded, suggest } from "../../base/words.js";
 import { setting, type ValuesOf } from "../../engine/spec/schema.js";
+import type { Path } from "../../engine/spec/typing.js";
 import { SettingError } from "../../engine/step.js";
-import { elementSymbol } from "../../science/crystal/elements.js";
+import { elementSymbol, type Composition } from "../../science/crystal/elements.js";
 import { elementsOf } from "../../science/crystal/phase.js";
 import { Random } from "../../science/math/random.js";
+import { sum } from "../../science/math/statistics.js";
 import type { Vector } from "../../science/math/vector.js";
 import { boxOf, type Shape } from "../../science/specimen/shape.js";
-import { NO_PHASE, orientGrains, STREAMS, type Specimen } from "../../science/specimen/specimen.js";
-import { PHASE, resolvePhases } from "../data/phase-setting.js";
+import {
+  MOST_GRAINS,
+  NO_PHASE,
+  orientGrains,
+  STREAMS,
+  type Specimen,
+} from "../../science/specimen/specimen.js";
+import { PHASE } from "../data/phase-setting.js";
+import { PhaseList } from "./phase-list.js";
+import { PRECIPITATES, precipitatesOf } from "./precipitates.js";
 import { RANDOM } from "./truth.js";
 
-const { text, number, integer, length, choice, list, map, triple, optional } = setting;
+const { text, number, integer, length, choice, list, map, triple, dictionary, optional } = setting;
 
-const MOST_GRAINS = 100_000;
+/** In nm: several times the longest reconstructions. */
+const LONGEST_SIDE = 5000;
 /** In nm³: about two thousand million atoms of a metal. */
 const LARGEST_BOX = 4e7;
 
@@ -33,7 +44,7 @@ export const SETTINGS = {
   ),
   size: list(
     "A box's sides along x, y and z, or a cylinder's or needle's diameter and height. One value serves for all.",
-    length("", { exclusiveMinimum: 0 }),
+    length("", { exclusiveMinimum: 0, maximum: LONGEST_SIDE }),
     { default: "20 nm", minItems: 1, maxItems: 3 },
   ),
   apexRadius: optional(
@@ -57,6 +68,13 @@ export const SETTINGS = {
         orientation: euler("Its Bunge angles in degrees. Random by default."),
       }),
       { minItems: 1, maxItems: MOST_GRAINS },
+    ),
+  ),
+  precipitates: optional(PRECIPITATES),
+  solutes: optional(
+    dictionary(
+      "For each element, the share of the atoms outside precipitates that it replaces at random.",
+      number("", { minimum: 0, maximum: 1 }),
     ),
   ),
   sigmaZ: length("The standard deviation of the Gaussian noise along z.", {
@@ -150,15 +168,37 @@ function seedsOf(settings: Settings, shape: Shape): NonNullable<Settings["grains
   }));
 }
 
+function elementOf(written: string, path: Path): string {
+  const element = elementSymbol(written);
+  if (element) return element;
+  throw new SettingError(path, `${quote(written)} is no element. Give its symbol, such as Al.`);
+}
+
+/** In alphabetical order, so that the order in which they were written changes no atom. */
+function solutesOf(given: Composition = {}): Composition {
+  const solutes = Object.entries(given)
+    .map(([name, share]) => [elementOf(name, ["solutes", name]), share] as const)
+    .sort(([a], [b]) => (a < b ? -1 : 1));
+  const twice = solutes.find(([element], index) => solutes[index + 1]?.[0] === element);
+  if (twice) throw new SettingError(["solutes"], `${twice[0]} is listed twice. Give it once.`);
+  const total = rounded(sum(Object.values(given)), 9);
+  if (total > 1) {
+    const message = `the solutes' shares add up to ${total}, and can be at most 1. Write 5 % as 0.05.`;
+    throw new SettingError(["solutes"], message);
+  }
+  return Object.fromEntries(solutes);
+}
+
 export function specimenOf(settings: Settings): Specimen {
   const { sigmaZ, sigmaXY = 2 * sigmaZ, kept, density, seed } = settings;
-  const phases = resolvePhases(settings.phases.filter((phase) => phase !== RANDOM));
+  const known = new PhaseList();
+  const indices = settings.phases.map((phase, index) => known.add(phase, ["phases", index]));
   const names = settings.phases.map((phase) => (typeof phase === "string" ? phase : phase.name));
-  const element = elementSymbol(settings.element);
-  if (!element) throw new SettingError(["element"], `${quote(settings.element)} is no element.`);
+  const element = elementOf(settings.element, ["element"]);
+  const solutes = solutesOf(settings.solutes);
 
   const shape = shapeOf(settings);
-  const grains = seedsOf(settings, shape).map(({ at, phase, orientation }, index) => {
+  const seeds = seedsOf(settings, shape).map(({ at, phase, orientation }, index) => {
     const name = phase ?? names[index % names.length];
     if (!names.includes(name)) {
       throw new SettingError(
@@ -166,24 +206,19 @@ export function specimenOf(settings: Settings): Specimen {
         `${quote(name)} is not among the phases. ${suggest(name, names)}`,
       );
     }
-    return {
-      at,
-      phase: name === RANDOM ? NO_PHASE : phases.findIndex((own) => own.name === name),
-      orientation,
-    };
+    return { at, phase: indices[names.indexOf(name)], orientation };
   });
+  const cells = orientGrains(seeds, seed);
+  const grains = settings.precipitates
+    ? cells.concat(precipitatesOf(settings.precipitates, known, { shape, cells, seed }))
+    : cells;
+
+  const { phases } = known;
+  const scattered = grains.some(({ phase }) => phase === NO_PHASE) ? [element] : [];
   const elements = [
-    ...new Set([...phases.flatMap(elementsOf), ...(names.includes(RANDOM) ? [element] : [])]),
+    ...new Set([...phases.flatMap(elementsOf), ...scattered, ...Object.keys(solutes)]),
   ];
   const noise: Vector = [sigmaXY, sigmaXY, sigmaZ];
-  return {
-    shape,
-    phases,
-    grains: orientGrains(grains, seed),
-    elements,
-    randomPoints: { density, element },
-    noise,
-    kept,
-    seed,
-  };
+  const randomPoints = { density, element };
+  return { shape, phases, grains, solutes, elements, randomPoints, noise, kept, seed };
 }

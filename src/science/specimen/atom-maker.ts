@@ -1,0 +1,220 @@
+/** The atoms of a made specimen, block by block. */
+
+import { sharedPositions, type Site } from "../crystal/phase.js";
+import { BLOCK_SIZE, blockIndex, blockIndices, blockKey, blockStart } from "../geometry/blocks.js";
+import { Random } from "../math/random.js";
+import { sum } from "../math/statistics.js";
+import { add, byAxis, emptyBox, growBox, subtract, type Box, type Vector } from "../math/vector.js";
+import type { AtomBlocks } from "./atom-blocks.js";
+import { GrainMap } from "./grain-map.js";
+import { Lattice, type SiteRow } from "./lattice.js";
+import { cutNormal, NOISE_CUT } from "./noise.js";
+import { boxOf, depthIn, type Depth, type Shape } from "./shape.js";
+import { NO_PHASE, STREAMS, type Specimen } from "./specimen.js";
+
+/** From a block's centre to its corners, in nm. */
+const BLOCK_REACH = (BLOCK_SIZE * Math.sqrt(3)) / 2;
+/** In nm: more than rounding to 32 bits moves an atom of the largest specimen. */
+const ROUNDING = 1e-3;
+const NO_ATOM = -1;
+
+const blockCentre = (block: Vector): Vector => byAxis((axis) => blockStart(block[axis] + 0.5));
+
+/** The keys of the blocks that may reach into a shape, in stored order. */
+export function blocksOf(shape: Shape): number[] {
+  const [{ min, max }, depth] = [boxOf(shape), depthIn(shape)];
+  const [first, last] = [min.map(blockIndex), max.map(blockIndex)];
+  const keys: number[] = [];
+  for (let iz = first[2]; iz <= last[2]; iz++) {
+    for (let iy = first[1]; iy <= last[1]; iy++) {
+      for (let ix = first[0]; ix <= last[0]; ix++) {
+        if (depth(...blockCentre([ix, iy, iz])) >= -BLOCK_REACH) keys.push(blockKey(ix, iy, iz));
+      }
+    }
+  }
+  return keys;
+}
+
+/** The atoms that a position may yield. The chances allow for vacancies, solutes and lost atoms. */
+type Lottery = { type: number; chance: number }[];
+
+function draw(lottery: Lottery, random: Random): number {
+  let left = random.uniform();
+  for (let index = 0; index < lottery.length; index++) {
+    left -= lottery[index].chance;
+    if (left < 0) return lottery[index].type;
+  }
+  return NO_ATOM;
+}
+
+/** The block being filled, and the grain that is filling it. */
+interface Filling {
+  /** The block itself, and the box of the sites whose atoms can end up in it. */
+  own: Box;
+  source: Box;
+  /** Whether the block lies wholly inside the specimen's outline. */
+  buried: boolean;
+  /** The grains in the source box, unless there is just one. */
+  rivals: GrainMap | undefined;
+  grain: number;
+  stream: number;
+}
+
+/**
+ * Each site draws from a random stream of its own, named by its grain and cell. Two blocks thus agree
+ * on where its atom goes, and just one of them takes it, in whatever order or thread they are made.
+ */
+export class AtomMaker {
+  readonly #motifs: Site[][][];
+  readonly #depth: Depth;
+  readonly #noise: Float64Array;
+  readonly #random = new Random(0);
+  #positions = new Float32Array(3 * 4096);
+  #types = new Uint16Array(4096);
+  #count = 0;
+
+  constructor(private readonly specimen: Specimen) {
+    this.#motifs = specimen.phases.map(sharedPositions);
+    this.#depth = depthIn(specimen.shape);
+    this.#noise = new Float64Array(specimen.noise);
+  }
+
+  /** @param keys Ascending. */
+  make(keys: readonly number[]): AtomBlocks {
+    const centres = keys.map((key) => blockCentre(blockIndices(key)));
+    const region = this.#sourceBox(growBox(emptyBox(), centres.flat()));
+    const map = GrainMap.of(this.specimen.grains).within(region);
+    this.#count = 0;
+    const counts = centres.map((centre) => {
+      const before = this.#count;
+      this.#fill(centre, map);
+      return this.#count - before;
+    });
+    return {
+      keys: new Float64Array(keys.filter((_, block) => counts[block] > 0)),
+      counts: new Uint32Array(counts.filter((count) => count > 0)),
+      positions: this.#positions.slice(0, 3 * this.#count),
+      types: this.#types.slice(0, this.#count),
+    };
+  }
+
+  /** Where the sites lie that can put atoms into the blocks whose centres are in this box. */
+  #sourceBox({ min, max }: Box): Box {
+    const reach = byAxis((axis) => BLOCK_SIZE / 2 + NOISE_CUT * this.#noise[axis] + ROUNDING);
+    return { min: subtract(min, reach), max: add(max, reach) };
+  }
+
+  #fill(centre: Vector, map: GrainMap): void {
+    const half = byAxis(() => BLOCK_SIZE / 2);
+    const own = { min: subtract(centre, half), max: add(centre, half) };
+    const source = this.#sourceBox({ min: centre, max: centre });
+    const buried = this.#depth(...centre) >= BLOCK_REACH;
+    const near = map.within(source);
+    const grains = [...near.cells, ...near.precipitates.map(({ grain }) => grain)];
+    const rivals = grains.length > 1 ? near : undefined;
+    for (const grain of grains) {
+      const stream = new Random(this.specimen.seed, STREAMS.atoms + 256 * grain).bits();
+      const filling = { own, source, buried, rivals, grain, stream };
+      if (this.specimen.grains[grain].phase === NO_PHASE) this.#scatter(filling);
+      else this.#crystallise(filling);
+    }
+  }
+
+  #lottery(grain: number, sites: Omit<Site, "at">[], kept: number): Lottery {
+    const { grains, solutes, elements } = this.specimen;
+    const dissolved = grains[grain].radius === undefined ? Object.entries(solutes) : [];
+    const filled = sum(sites.map(({ occupancy }) => occupancy));
+    const unreplaced = 1 - sum(dissolved.map(([, share]) => share));
+    // Occupancies can pass 1 by rounding, which must not raise the share kept.
+    const ticket = (element: string, chance: number): Lottery[number] => ({
+      type: elements.indexOf(element),
+      chance: (kept * chance) / Math.max(1, filled),
+    });
+    return [
+      ...sites.map(({ element, occupancy }) => ticket(element, occupancy * unreplaced)),
+      ...dissolved.map(([element, share]) => ticket(element, filled * share)),
+    ];
+  }
+
+  #crystallise(filling: Filling): void {
+    const { grains, phases, kept } = this.specimen;
+    const { at, corner = at, phase, orientation } = grains[filling.grain];
+    const lattice = new Lattice(phases[phase].cell, orientation, corner);
+    const step = new Float64Array(lattice.step);
+    this.#motifs[phase].forEach((sites, position) => {
+      const lottery = this.#lottery(filling.grain, sites, kept);
+      lattice.forEachRow(sites[0].at, filling.source, (row) =>
+        this.#fillRow(filling, row, step, position, lottery),
+      );
+    });
+  }
+
+  #fillRow(
+    filling: Filling,
+    row: SiteRow,
+    step: Float64Array,
+    position: number,
+    lottery: Lottery,
+  ): void {
+    const { rivals, grain, stream } = filling;
+    const random = this.#random;
+    const noise = this.#noise;
+    for (let k = row.first; k <= row.last; k++) {
+      const x = row.x + k * step[0];
+      const y = row.y + k * step[1];
+      const z = row.z + k * step[2];
+      if (rivals && rivals.grainAt(x, y, z) !== grain) continue;
+      random.restart(stream, row.i, row.j, k, position);
+      const type = draw(lottery, random);
+      if (type === NO_ATOM) continue;
+      const next = 3 * this.#count;
+      this.#positions[next] = x + noise[0] * cutNormal(random);
+      this.#positions[next + 1] = y + noise[1] * cutNormal(random);
+      this.#positions[next + 2] = z + noise[2] * cutNormal(random);
+      this.#keepIfOurs(filling, type);
+    }
+  }
+
+  /** A Poisson process. Noise would leave it as it is, so none is added. */
+  #scatter(filling: Filling): void {
+    const { own, rivals, grain, stream } = filling;
+    const { randomPoints, kept } = this.specimen;
+    const lottery = this.#lottery(grain, [{ element: randomPoints.element, occupancy: 1 }], 1);
+    const random = this.#random;
+    random.restart(stream, ...own.min, 0);
+    const count = random.poisson(kept * randomPoints.density * BLOCK_SIZE ** 3);
+    for (let made = 0; made < count; made++) {
+      const x = own.min[0] + BLOCK_SIZE * random.uniform();
+      const y = own.min[1] + BLOCK_SIZE * random.uniform();
+      const z = own.min[2] + BLOCK_SIZE * random.uniform();
+      const type = draw(lottery, random);
+      if (rivals && rivals.grainAt(x, y, z) !== grain) continue;
+      const next = 3 * this.#count;
+      this.#positions[next] = x;
+      this.#positions[next + 1] = y;
+      this.#positions[next + 2] = z;
+      this.#keepIfOurs(filling, type);
+    }
+  }
+
+  /** Judges the position written just past the last atom. It is read back, since its rounded value decides its block. */
+  #keepIfOurs({ own: { min, max }, buried }: Filling, type: number): void {
+    const x = this.#positions[3 * this.#count];
+    const y = this.#positions[3 * this.#count + 1];
+    const z = this.#positions[3 * this.#count + 2];
+    if (x < min[0] || x >= max[0] || y < min[1] || y >= max[1] || z < min[2] || z >= max[2]) return;
+    if (!buried && this.#depth(x, y, z) < 0) return;
+    this.#types[this.#count++] = type;
+    if (this.#count === this.#types.length) this.#grow();
+  }
+
+  #grow(): void {
+    const [positions, types] = [
+      new Float32Array(6 * this.#count),
+      new Uint16Array(2 * this.#count),
+    ];
+    positions.set(this.#positions);
+    types.set(this.#types);
+    [this.#positions, this.#types] = [positions, types];
+  }
+}
