@@ -1,0 +1,58 @@
+import { counted, rounded } from "../../base/words.js";
+import type { NumberArray } from "../../base/hdf5.js";
+import type { Entry } from "../../engine/cache/entry.js";
+import type { Summary } from "../../engine/step.js";
+import type { Analysis } from "./settings.js";
+
+/** The median of a distribution that is given at the upper end of each bin; NaN if it lies beyond them. */
+function medianOf(cumulative: NumberArray, bin: number): number {
+  const index = cumulative.findIndex((chance) => chance >= 0.5);
+  if (index < 0) return NaN;
+  const before = index === 0 ? 0 : cumulative[index - 1];
+  return bin * (index + (0.5 - before) / (cumulative[index] - before));
+}
+
+/** A line for each pair: one number, beside that of the control. */
+export function summarize(result: Entry): Summary {
+  const { analysis } = result.meta as { analysis: Analysis };
+  const { statistic, pairs, bin, bins, orders } = analysis;
+  const [rows, radius] = [result.dataset("pair").rows / pairs.length, rounded(bins * bin, 6)];
+  const summary: Required<Summary> = { findings: [], warnings: [], figures: {} };
+
+  pairs.forEach((pair, index) => {
+    const name = pair.join("-");
+    const read = (column: string) =>
+      result.read(column, index * rows, index * rows + Math.min(bins, rows));
+    if (statistic === "map") {
+      summary.findings.push(
+        `${name}: mapped out to ${radius} nm around ${counted(read("centres")[0], "atom")}.`,
+      );
+      return;
+    }
+    const measure = (suffix: string): number =>
+      statistic === "rdf"
+        ? read(`coordination${suffix}`)[bins - 1]
+        : medianOf(read(`cumulative${suffix}`), bin);
+    const [value, control] = [
+      measure(""),
+      result.has("count_shuffled") ? measure("_shuffled") : NaN,
+    ];
+    if (Number.isNaN(value)) {
+      summary.warnings.push(
+        statistic === "rdf"
+          ? `${name}: no centre lies ${radius} nm inside the specimen, so the outer bins are empty. Lower the radius.`
+          : `${name}: most centres have no neighbour ${orders[0]} within ${radius} nm or the specimen. Raise the radius.`,
+      );
+      return;
+    }
+    const [figure, finding] =
+      statistic === "rdf"
+        ? ["coordination", `${rounded(value, 4)} neighbours within ${radius} nm`]
+        : ["median_nm", `neighbour ${orders[0]} is at a median of ${rounded(value, 4)} nm`];
+    const against = Number.isNaN(control) ? "" : ` (${rounded(control, 4)} with types shuffled)`;
+    summary.findings.push(`${name}: ${finding}${against}.`);
+    summary.figures[`${name}_${figure}`] = value;
+    if (against) summary.figures[`${name}_${figure}_shuffled`] = control;
+  });
+  return summary;
+}
