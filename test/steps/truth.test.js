@@ -45,22 +45,47 @@ describe("compare", () => {
     expect(stdout).toContain("An orientation is claimed for 0 of 1 ROI");
   });
 
-  it("gives no disorientation where the phase is wrong, and counts it as a miss", () => {
-    const folder = project();
-    const { stdout } = folder.runSteps(steps(["Ti", lookalike()]));
-    const aluminium = folder.csv("out/rois.csv").filter((row) => row.true_phase === "Al");
-    expect(aluminium.map((row) => row.phase)).toEqual(["twin", "twin", "twin"]);
-    expect(aluminium.every((row) => row.disorientation_deg === undefined)).toBe(true);
-    expect(stdout).toContain("40 % have the right phase");
+  it("scores a table with angles and no status, and counts a wrong phase as a miss", () => {
+    const folder = project({ "claims.mjs": CLAIMS });
+    const precipitates = { phase: "Al3Li", radius: 3, centres: [[0, 0, 0]] };
+    const { compare, table } = steps();
+    const { stdout } = folder.runSteps({
+      atoms: {
+        uses: "synthesize",
+        with: { phases: "Al", size: 8, orientation: [0, 0, 0], precipitates },
+      },
+      index: { uses: "./claims.mjs" },
+      compare,
+      table,
+    });
+    const rows = folder.csv("out/rois.csv");
+    expect(rows.map((row) => row.true_phase)).toEqual(["Al3Li", "Al3Li", "Al", "Al"]);
+    expect(rows.map((row) => row.disorientation_deg)).toEqual([0.5, undefined, 3.1, undefined]);
+    // A sphere of radius 2 centred on one of radius 3 has 1/2 − (3/16)(2/3) of itself in it.
+    expect(rows.map((row) => row.share)).toEqual([1, 1, 1, 0.625]);
+    expect(stdout).toContain(
+      "Of 3 ROIs at least 65 % in one grain, 66.7 % have the right phase, and 33.3 %",
+    );
+    expect(stdout).toContain("The median error is 1.8°.");
   });
 });
 
-/** Aluminium's structure under another name. */
-function lookalike() {
-  // prettier-ignore
-  const places = [[0, 0, 0], [0, 0.5, 0.5], [0.5, 0, 0.5], [0.5, 0.5, 0]];
-  return { name: "twin", cell: { a: 0.405 }, sites: places.map((at) => ({ element: "Al", at })) };
-}
+/** A step that claims orientations: one close, one of the wrong phase, one far off, and one absent. */
+const CLAIMS = `
+import { defineStep, types, writeTable } from "apxtal";
+const zeros = [0, 0, 0, 0];
+const columns = {
+  x: [0, 1, 6, 3], y: zeros, z: zeros, phase: [1, 0, 0, NaN],
+  phi1: [90.5, 0, 176.9, NaN], Phi: zeros, phi2: zeros,
+};
+const table = Object.entries(columns).map(([name, values]) => ({
+  name, values: new Float64Array(values), labels: name === "phase" ? ["Al", "Al3Li"] : undefined,
+}));
+export default defineStep({
+  name: "claims", version: 1, settings: {}, inputs: {}, output: types.ORIENTATIONS,
+  run: ({ output }) => writeTable(output, table, { layout: { radius: 2 } }),
+});
+`;
 
 describe("intersect", () => {
   const after = {
