@@ -15,8 +15,8 @@ export interface Observation {
   ideal: number;
 }
 
-/** √P above which a reflection shows: noise reaches it once in 400. */
-export const SHOWS = Math.sqrt(6);
+/** √P above which a reflection shows: noise reaches it once in 160,000. One false showing, far out, would flatten the fit. */
+const SHOWS = Math.sqrt(12);
 /** The relative error of the model itself, from strain and from noise that is not Gaussian. */
 const MODEL_ERROR = 0.15;
 /** Weak priors, as mean and standard deviation: on ln A, on each variance in nm², and on each covariance. */

@@ -1,32 +1,83 @@
 /** Whether a lattice's reflections are more than chance, once its strongest planes are set aside. */
 
 import { logGammaTail } from "../math/special.js";
-import type { Candidate } from "./candidate.js";
+import { cross, dot, unit } from "../math/vector.js";
+import type { Candidate, FitReflection } from "./candidate.js";
 
-/** The rows of reflections, by the power of their strongest order, strongest first. */
-export function rowsByPower({ reflections }: Candidate, powers: readonly number[]): number[] {
-  const order = powers.map((_, index) => index).sort((a, b) => powers[b] - powers[a]);
-  return [...new Set(order.map((index) => reflections[index].row))];
+/** The strongest reflection, and the strongest that is no order of the same planes. */
+export function strongestPair(
+  { reflections }: Candidate,
+  powers: readonly number[],
+): [FitReflection, FitReflection] {
+  const [first, ...rest] = powers
+    .map((_, index) => index)
+    .sort((a, b) => powers[b] - powers[a])
+    .map((index) => reflections[index]);
+  return [first, rest.find(({ row }) => row !== first.row) ?? first];
 }
 
 /**
- * ln of the chance that noise gives this much power to the reflections outside the rows `without`, at
- * one given orientation. Noise powers add up to a gamma variable. Far reflections help when the atoms
- * are sharp and dilute the sum when they are not, so several leading groups are tried, and paid for.
+ * The sum of `count` noise powers is a gamma variable only among many atoms. Among few, a handful that
+ * happen to sit on the lattice raise all its reflections together. Bennett's bound allows for that,
+ * with the skewness √(count/2) of a lattice's density, and gives the total to use instead.
  */
-export function logChance(
+function temperedTotal(total: number, count: number, atoms: number): number {
+  const excess = total - count;
+  if (excess <= 1) return total;
+  const u = Math.sqrt((count * excess) / atoms);
+  return count + (2 * excess * ((1 + u) * Math.log1p(u) - u)) / u ** 2;
+}
+
+/**
+ * ln of the chance that noise gives this much power to the `counted` reflections, at one given
+ * orientation. Far reflections help when the atoms are sharp and dilute the sum when they are not,
+ * so several leading groups are tried, and paid for.
+ */
+function logChance(
   { reflections, groups }: Candidate,
   powers: readonly number[],
-  without: readonly number[],
+  atoms: number,
+  counted: (reflection: FitReflection) => boolean,
 ): number {
   let [least, count, total] = [0, 0, 0];
   powers.forEach((power, index) => {
-    if (!without.includes(reflections[index].row)) {
+    if (counted(reflections[index])) {
       count++;
       total += power;
     }
     if (count > 0 && groups.includes(index + 1))
-      least = Math.min(least, logGammaTail(count, total));
+      least = Math.min(least, logGammaTail(count, temperedTotal(total, count, atoms)));
   });
   return Math.min(0, least + Math.log(groups.length));
+}
+
+/**
+ * The planes of one zone can match by accident: they may belong to two grains, or to another structure,
+ * as the square net of bcc [001] fits fcc. Reflections outside the zone of the two strongest must
+ * show at this level. The orientation is fixed by then, so there is no search to pay for.
+ */
+const OUTSIDE_ZONE_CHANCE = 1e-3;
+/** The side lobes of a strong zone can pass that test, but not reach this share of its second strongest power. */
+const OUTSIDE_ZONE_SHARE = 0.02;
+
+/**
+ * ln of the chance of a match this good without its strongest set of planes, at one given orientation.
+ * Infinity if all that shows lies in one zone.
+ */
+export function logChanceOfLattice(
+  candidate: Candidate,
+  powers: readonly number[],
+  atoms: number,
+): number {
+  const [first, second] = strongestPair(candidate, powers);
+  const zone = unit(cross(first.k, second.k));
+  const isOutside = ({ k, length }: FitReflection): boolean =>
+    Math.abs(dot(k, zone)) > 1e-3 * length;
+  const isOther = ({ row }: FitReflection): boolean => row !== first.row;
+  const highestOf = (counted: (reflection: FitReflection) => boolean): number =>
+    Math.max(...powers.filter((_, index) => counted(candidate.reflections[index])));
+  const shows =
+    highestOf(isOutside) > OUTSIDE_ZONE_SHARE * powers[candidate.reflections.indexOf(second)] &&
+    logChance(candidate, powers, atoms, isOutside) < Math.log(OUTSIDE_ZONE_CHANCE);
+  return shows ? logChance(candidate, powers, atoms, isOther) : Infinity;
 }

@@ -2,11 +2,11 @@
 
 import { disorientation, nearestEquivalent, nearestRotation } from "../crystal/rotation.js";
 import { highest } from "../math/statistics.js";
-import { apply, determinant, distance, scale, type Matrix, type Vector } from "../math/vector.js";
+import { apply, determinant, distance, scale, type Matrix } from "../math/vector.js";
 import type { Peak, Spectrum } from "../signal/spectrum.js";
 import type { Candidate } from "./candidate.js";
 import { Chemistry, type ElementWeights } from "./chemistry.js";
-import { logChance, rowsByPower } from "./evidence.js";
+import { logChanceOfLattice, strongestPair } from "./evidence.js";
 import type { Sample } from "./refine.js";
 import { anchorPeaks, searchAbout } from "./search.js";
 import { solve, type Solution } from "./solution.js";
@@ -32,12 +32,10 @@ export interface Orientation {
   logExpected: number;
 }
 
-/** The scan's steps are about a peak wide; refinement then has four more parameters in which to find noise. */
-const TRIALS_PER_STEP = 10;
-/** Two sets of planes can match by accident, or belong to two grains. A third must show at this level. */
-const THIRD_SET_CHANCE = 1e-3;
+/** Refinement finds noise between the scan's steps. Calibrated on random points with one set of planes. */
+const TRIALS_PER_STEP = 3;
 /** Refinement can raise the powers of the coarse spectrum by about this much. */
-const REFINEMENT_GAIN = 1.4;
+const REFINEMENT_GAIN = 1.6;
 /** A phase is not looked for where its elements are a smaller share of the ions. */
 const LEAST_SHARE = 0.1;
 /** That of one axis stretched by 12 %. Much more would turn one structure into another: bcc is fcc at 0.28. */
@@ -55,22 +53,21 @@ const rotationOf = ({ fit }: Solution): Matrix => nearestRotation(fit.lattice);
 
 /** Whether `other` also has reflections at the two strongest sets of planes of `best`. */
 function sharesPlanes(best: Solution, other: Solution, radius: number): boolean {
-  const strongestOf = (row: number): Vector => {
-    const orders = best.candidate.reflections
-      .map((_, index) => index)
-      .filter((index) => best.candidate.reflections[index].row === row);
-    return apply(
-      best.fit.lattice,
-      best.candidate.reflections[highest(orders, (index) => best.powers[index])].k,
-    );
-  };
   const others = other.candidate.reflections.map(({ k }) => apply(other.fit.lattice, k));
-  return best.rows
-    .slice(0, 2)
-    .map(strongestOf)
+  return strongestPair(best.candidate, best.powers)
+    .map(({ k }) => apply(best.fit.lattice, k))
     .every((k) =>
       others.some((g) => Math.min(distance(k, g), distance(k, scale(g, -1))) < 0.3 / radius),
     );
+}
+
+/**
+ * Whether a solution accounts for the ROI's main peaks. One that rests on a single strong set of planes
+ * and a few faint ones, while stronger peaks go unexplained, is a coincidence with another structure.
+ */
+function dominates({ candidate, powers }: Solution, peaks: readonly Peak[]): boolean {
+  const [, second] = strongestPair(candidate, powers);
+  return powers[candidate.reflections.indexOf(second)] > 0.3 * (peaks.at(2)?.power ?? 0);
 }
 
 /** Of solutions that describe one lattice, the right phase and variant. Undefined if two variants fit alike. */
@@ -112,13 +109,13 @@ export function orient(
     TRIALS_PER_STEP * searches.reduce((sum, { trials }) => sum + trials, 0),
   );
 
-  /** ln of the matches this good to be expected by chance; Infinity if fewer than three sets of planes show. */
-  function logExpectedOf(candidate: Candidate, powers: number[], gain = 1): number {
-    const own = powers.map((power) => (gain * power) / background);
-    const rows = rowsByPower(candidate, own);
-    if (logChance(candidate, own, rows.slice(0, 2)) > Math.log(THIRD_SET_CHANCE)) return Infinity;
-    return logTrials + logChance(candidate, own, rows.slice(0, 1));
-  }
+  const logExpectedOf = (candidate: Candidate, powers: number[], gain = 1): number =>
+    logTrials +
+    logChanceOfLattice(
+      candidate,
+      powers.map((power) => (gain * power) / background),
+      sample.cloud.count,
+    );
 
   const solutions = searches.flatMap(({ phase, candidate, guesses }) =>
     guesses.flatMap(({ rotation, stretch }) => {
@@ -132,6 +129,7 @@ export function orient(
   const possible = solutions.filter(
     (solution) =>
       solution.complete &&
+      dominates(solution, peaks) &&
       solution.shear < MOST_SHEAR &&
       Math.abs(spacingRatioOf(solution) - 1) < tolerance + 0.01,
   );

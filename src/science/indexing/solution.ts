@@ -4,7 +4,6 @@ import type { Spectrum } from "../signal/spectrum.js";
 import { wavesAt } from "../signal/waves.js";
 import type { Candidate } from "./candidate.js";
 import { Envelope, explain } from "./envelope.js";
-import { rowsByPower } from "./evidence.js";
 import { assess, refine, RIGID, STRAINED, type Fit, type Sample } from "./refine.js";
 
 /** One phase in one refined orientation, and how it accounts for an ROI. */
@@ -18,8 +17,6 @@ export interface Solution {
   shear: number;
   /** P of each of the candidate's reflections. */
   powers: number[];
-  /** Its sets of planes, strongest first, each as the index of one of its reflections. */
-  rows: number[];
   envelope: Envelope;
   /** ln of its likelihood over that of noise, with all atoms counted alike. */
   likelihood: number;
@@ -75,7 +72,7 @@ export function solve(
   });
   const powers = observations.map(({ seen }) => seen ** 2);
   const envelope = new Envelope(observations);
-  const [rows, shear] = [rowsByPower(candidate, powers), shearOf(fit.lattice)];
+  const shear = shearOf(fit.lattice);
   return {
     phase,
     candidate,
@@ -83,7 +80,6 @@ export function solve(
     error,
     shear,
     powers,
-    rows,
     envelope,
     ...explain(observations, envelope),
   };
