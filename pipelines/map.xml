@@ -11,6 +11,7 @@
     <param name="edge" default="inside" description="Whether ROIs must lie wholly inside the specimen, or may cross its edge.">
       <choices><item>inside</item><item>keep</item></choices>
     </param>
+    <param name="refine" type="integer" default="0" description="How many times to split the cells of significant ROIs in eight."/>
   </params>
   <steps>
     <step id="ions" uses="transcode">
@@ -27,16 +28,28 @@
       <in surface="surface"/>
       <with radius="${{ params.radius }}" spacing="${{ params.spacing }}" edge="${{ params.edge }}"/>
     </step>
-    <step id="index" uses="index">
-      <in atoms="atoms" rois="rois"/>
-      <with phases="${{ params.phases }}"/>
+    <step id="scan">
+      <loop collect="index" max="${{ params.refine }}">
+        <start rois="rois"/>
+        <steps>
+          <step id="index" uses="index">
+            <in atoms="atoms" rois="loop.rois"/>
+            <with phases="${{ params.phases }}"/>
+          </step>
+          <step id="finer" uses="refine">
+            <in scores="index" surface="surface"/>
+            <with by="significance"/>
+          </step>
+        </steps>
+        <next rois="finer"/>
+      </loop>
     </step>
     <step id="table" uses="export">
-      <in table="index"/>
+      <in table="scan"/>
       <with file="rois.csv"/>
     </step>
     <step id="results" uses="export">
-      <in rois="index"/>
+      <in rois="scan"/>
       <with file="results.h5"/>
     </step>
   </steps>

@@ -15,6 +15,10 @@ params:
     choices: [inside, keep]
     default: inside
     description: Whether ROIs must lie wholly inside the specimen, or may cross its edge.
+  refine:
+    type: integer
+    default: 0
+    description: How many times to split the cells of significant ROIs in eight.
 
 steps:
   ions:
@@ -34,15 +38,26 @@ steps:
       radius: ${{ params.radius }}
       spacing: ${{ params.spacing }}
       edge: ${{ params.edge }}
-  index:
-    uses: index
-    in: { atoms: atoms, rois: rois }
-    with: { phases: "${{ params.phases }}" }
+  scan:
+    loop:
+      start: { rois: rois }
+      steps:
+        index:
+          uses: index
+          in: { atoms: atoms, rois: loop.rois }
+          with: { phases: "${{ params.phases }}" }
+        finer:
+          uses: refine
+          in: { scores: index, surface: surface }
+          with: { by: significance }
+      next: { rois: finer }
+      collect: index
+      max: ${{ params.refine }}
   table:
     uses: export
-    in: { table: index }
+    in: { table: scan }
     with: { file: rois.csv }
   results:
     uses: export
-    in: { rois: index }
+    in: { rois: scan }
     with: { file: results.h5 }

@@ -1,6 +1,6 @@
 /** results.h5: one group for each table, and one dataset for each column. */
 
-import { hdf5, type Attributes } from "../base/hdf5.js";
+import { hdf5, type Attributes, type NumberArray } from "../base/hdf5.js";
 import type { Table } from "./table.js";
 
 export const RESULTS_FORMAT = { name: "apxtal results", version: 1 } as const;
@@ -9,6 +9,14 @@ export interface NamedTable {
   name: string;
   table: Table;
   attributes: Attributes;
+  /** Arrays that go beside the columns, such as kept signatures. They are copied a slab at a time. */
+  arrays: {
+    name: string;
+    row?: readonly number[];
+    units?: string;
+    description?: string;
+    slabs: Iterable<NumberArray>;
+  }[];
 }
 
 export async function writeResults(path: string, tables: readonly NamedTable[]): Promise<void> {
@@ -20,7 +28,7 @@ export async function writeResults(path: string, tables: readonly NamedTable[]):
       format_version: RESULTS_FORMAT.version,
       tables: names,
     });
-    for (const { name: group, table, attributes } of tables) {
+    for (const { name: group, table, attributes, arrays } of tables) {
       file.annotate(group, {
         ...attributes,
         columns: JSON.stringify(table.map(({ name }) => name)),
@@ -36,6 +44,10 @@ export async function writeResults(path: string, tables: readonly NamedTable[]):
           );
         } else file.append(dataset, values);
         file.annotate(dataset, { units, description });
+      }
+      for (const { name, row, units, description, slabs } of arrays) {
+        for (const slab of slabs) file.append(`${group}/${name}`, slab, row);
+        file.annotate(`${group}/${name}`, { units, description });
       }
     }
   } finally {

@@ -41,7 +41,11 @@ const EXPORTERS: Record<string, Exporter> = {
             meta: JSON.stringify(entry.meta),
             made_by: JSON.stringify(entry.provenance?.parts),
           };
-          return { name, table: readTable(entry), attributes };
+          const table = readTable(entry);
+          const arrays = entry.content.datasets
+            .filter((dataset) => !table.some((column) => column.name === dataset.name))
+            .map((dataset) => ({ ...dataset, slabs: entry.slabs(dataset.name) }));
+          return { name, table, attributes, arrays };
         });
       const path = scratch("results");
       await writeResults(path, tables);

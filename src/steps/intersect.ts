@@ -50,7 +50,7 @@ export const intersect = defineStep({
     const { inputs, output } = context;
     const truth = truthOf(inputs.atoms);
     const parts: [ChunkShares, Uint32Array][] = [];
-    await mapRois(context, shareWork(truth), (...part) => parts.push(part));
+    await mapRois(context, shareWork(truth), (shares, rows) => parts.push([shares, rows]));
 
     const rois = inputs.rois.dataset("x").rows;
     const { roi, grain, share, whole } = inRoiOrder(parts, rois);

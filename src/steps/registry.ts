@@ -1,8 +1,15 @@
 import type { StepRegistry } from "../engine/step.js";
+import { dictionary } from "./dictionary/build.js";
+import { match } from "./dictionary/match.js";
 import { exportStep } from "./export.js";
+import { fourier } from "./fourier.js";
 import { index } from "./index/step.js";
 import { range } from "./range.js";
+import { refine } from "./refine.js";
 import { rois } from "./rois.js";
+import { harmonics } from "./signature/harmonics.js";
+import { sdm } from "./signature/sdm.js";
+import { signature } from "./signature/step.js";
 import { surface } from "./surface/step.js";
 import { synthesize } from "./synthesize/step.js";
 import { transcode } from "./transcode.js";
@@ -16,6 +23,13 @@ const STEPS = [
   surface,
   rois,
   index,
+  refine,
+  signature,
+  sdm,
+  harmonics,
+  fourier,
+  dictionary,
+  match,
   ...TRUTH_AND_STATISTICS_STEPS,
   exportStep,
 ];

@@ -68,3 +68,18 @@ export function reflectionsOf(phase: Phase, limit: number): Reflection[] {
 export function millerText(hkl: Vector): string {
   return hkl.join(hkl.some((index) => Math.abs(index) > 9) ? " " : "");
 }
+
+/**
+ * Miller indices from text such as "002", "{1-10}" or "1 0 12". Four Miller–Bravais indices give h, k and l.
+ * Undefined if the text is none of these, or all zeros.
+ */
+export function parseMiller(text: string): Vector | undefined {
+  const bare = text
+    .trim()
+    .replace(/^[{(](.*)[})]$/, "$1")
+    .trim();
+  if (!/^(-?\d\s*)+$/.test(bare)) return undefined;
+  const indices = [...bare.matchAll(/\s/.test(bare) ? /-?\d+/g : /-?\d/g)].map(Number);
+  if (indices.length === 4 && indices[0] + indices[1] + indices[2] === 0) indices.splice(2, 1);
+  return indices.length === 3 && indices.some(Boolean) ? (indices as Vector) : undefined;
+}

@@ -16,7 +16,10 @@ type KernelName =
   | "findMaxima"
   | "scanAboutAxis"
   | "sumWaves"
-  | "residualMoments";
+  | "residualMoments"
+  | "project"
+  | "interpolate"
+  | "imageDifferences";
 type Exports = Record<KernelName, Kernel> & { memory: WebAssembly.Memory };
 
 const PAGE = 65536;

@@ -61,11 +61,22 @@ export class Cloud {
     return this.#row(4);
   }
 
+  get totalWeight(): number {
+    return this.weights.reduce((total, weight) => total + weight, 0);
+  }
+
   /** Ends the filling of the first four rows: gives `count` atoms weight 1, and pads them with weight 0. */
   seal(count: number): void {
     this.count = count;
     const weights = 4 * this.#length;
     this.#rows.view.fill(1, weights, weights + count).fill(0, weights + count, weights + count + 4);
+  }
+
+  copy(): Cloud {
+    const copy = new Cloud(this.count);
+    copy.seal(this.count);
+    for (let row = 0; row < 5; row++) copy.#row(row).set(this.#row(row));
+    return copy;
   }
 
   /** A new cloud of the atoms whose type has a weight above 0, with those weights. */

@@ -38,6 +38,20 @@ export function logExpectedPeaks(power: number, covariance: Matrix, band: Band):
   );
 }
 
+/**
+ * The same on spherical shells of these radii, for a full ROI. In two dimensions the count is
+ * A λ (t − 1) e^(−t/2) / 2π, with A half the shells' area and λ = 4π² R²/5.
+ */
+export function logExpectedOnShells(
+  power: number,
+  radius: number,
+  shells: readonly number[],
+): number {
+  const t = Math.max(2 * power, 3);
+  const area = shells.reduce((sum, k) => sum + 2 * Math.PI * k * k, 0);
+  return Math.log(((area * 2 * Math.PI * radius ** 2) / 5) * (t - 1)) - t / 2;
+}
+
 /** The chance of at least one event, given ln of the expected number. Never 0, so that its logarithm can be plotted. */
 export function chanceOfAny(logExpected: number): number {
   return Math.max(1e-300, -Math.expm1(-Math.exp(logExpected)));

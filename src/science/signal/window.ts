@@ -22,6 +22,11 @@ export class GridWindow {
     this.#beta = Math.PI * Math.sqrt(((width * (oversampling - 0.5)) / oversampling) ** 2 - 0.8);
   }
 
+  /** Its value at a distance in cells from its middle. */
+  at(offset: number): number {
+    return kaiser((2 * offset) / this.width, this.#beta);
+  }
+
   /** Its Fourier transform, at a frequency in cycles per cell. */
   transform(frequency: number): number {
     const squared = this.#beta ** 2 - (Math.PI * this.width * frequency) ** 2;

@@ -96,12 +96,12 @@ export function resolvePhase(given: ValueOf<typeof PHASE>, path: Path): Phase {
   );
 }
 
-/** Resolves the setting `phases`. Results tell phases apart by name, so no two may share one. */
-export function resolvePhases(given: ValueOf<typeof PHASE>[]): Phase[] {
-  const phases = given.map((phase, index) => resolvePhase(phase, ["phases", index]));
-  phases.forEach(({ name }, index) => {
-    if (phases.findIndex((other) => other.name === name) < index) {
-      throw new SettingError(["phases", index], `the phase ${quote(name)} is listed twice.`);
+/** Resolves a setting that lists phases. Results tell phases apart by name, so no two may share one. */
+export function resolvePhases(given: ValueOf<typeof PHASE>[], name = "phases"): Phase[] {
+  const phases = given.map((phase, index) => resolvePhase(phase, [name, index]));
+  phases.forEach((phase, index) => {
+    if (phases.findIndex((other) => other.name === phase.name) < index) {
+      throw new SettingError([name, index], `the phase ${quote(phase.name)} is listed twice.`);
     }
   });
   return phases;

@@ -4,16 +4,16 @@ import type { RoiValues } from "./roi-work.js";
 /** The columns that describe an ROI's strongest planes. */
 export const PLANE_COLUMNS = ["kappa", "d", "nx", "ny", "nz"] as const;
 
-/** Fills them from the planes' k. Of the two normals, that with nz ≥ 0 is given. */
+/** Fills them from the planes' k, or the columns that have `suffix` after those names. Of the two normals, that with nz ≥ 0 is given. */
 export function setPlanes(
-  values: RoiValues<(typeof PLANE_COLUMNS)[number]>,
+  values: RoiValues<string>,
   row: number,
   { k, kappa }: { k: Vector; kappa: number },
+  suffix = "",
 ): void {
   const d = 1 / norm(k);
-  values.kappa[row] = kappa;
-  values.d[row] = d;
-  [values.nx[row], values.ny[row], values.nz[row]] = k.map(
-    (component) => component * (k[2] < 0 ? -d : d),
+  const normal = k.map((component) => component * (k[2] < 0 ? -d : d));
+  [kappa, d, ...normal].forEach(
+    (value, index) => (values[PLANE_COLUMNS[index] + suffix][row] = value),
   );
 }

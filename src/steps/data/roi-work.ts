@@ -1,12 +1,15 @@
 /** The one mechanism for work on ROIs: cut them into chunks by position, and map a task over the chunks. */
 
-import type { Entry } from "../../engine/cache/entry.js";
+import { InputError } from "../../base/errors.js";
+import type { DatasetOptions, Entry } from "../../engine/cache/entry.js";
 import type { StepContext, Task } from "../../engine/step.js";
 import { blocksMeeting } from "../../science/geometry/blocks.js";
 import { partitionByPosition } from "../../science/geometry/partition.js";
+import { scoped } from "../../science/kernels/kernels.js";
 import { rowOf, type Vector } from "../../science/math/vector.js";
+import { Neighbourhood, type Cloud } from "../../science/signal/cloud.js";
 import type { AtomBlocks } from "../../science/specimen/atom-blocks.js";
-import { readBlocks } from "./atoms.js";
+import { POSITION, readBlocks } from "./atoms.js";
 import { layoutOf } from "./rois.js";
 
 export interface RoiChunk {
@@ -27,11 +30,15 @@ const FEWEST_CHUNKS = 32;
 export function chunkRois(
   rois: Entry,
   largest = LARGEST_CHUNK,
+  smallest = 8,
 ): { rows: Uint32Array[]; chunks: RoiChunk[] } {
   const { radius } = layoutOf(rois);
   const coordinates = ["x", "y", "z"].map((name) => rois.read(name));
   const byVolume = Math.min(largest, Math.ceil(largest * (2 / radius) ** 3));
-  const most = Math.min(byVolume, Math.max(8, Math.ceil(coordinates[0].length / FEWEST_CHUNKS)));
+  const most = Math.min(
+    byVolume,
+    Math.max(smallest, Math.ceil(coordinates[0].length / FEWEST_CHUNKS)),
+  );
   const rows = partitionByPosition(coordinates, most);
   const chunks = rows.map((own) => ({
     radius,
@@ -42,17 +49,27 @@ export function chunkRois(
   return { rows, chunks };
 }
 
+export interface RoiWork<Shared, Result> {
+  task: Task<Shared, RoiChunk, Result>;
+  shared: Shared;
+  /** For ROIs of 2 nm; fewer where each one's result is large or its work is long. */
+  largestChunk?: number;
+  /** ROIs are not cut finer than this just to share them out; more where a chunk has a high cost of its own. */
+  smallestChunk?: number;
+}
+
 /** Runs a task over all ROIs, and hands each chunk's result to `take`, with the chunk's rows. */
 export async function mapRois<Shared, Result>(
   { map, inputs }: StepContext<unknown, { rois: Entry }>,
-  work: { task: Task<Shared, RoiChunk, Result>; shared: Shared; largestChunk?: number },
-  take: (result: Result, rows: Uint32Array) => void,
+  work: RoiWork<Shared, Result>,
+  take: (result: Result, rows: Uint32Array, chunk: RoiChunk) => void,
 ): Promise<void> {
-  const { rows, chunks } = chunkRois(inputs.rois, work.largestChunk);
+  const { rows, chunks } = chunkRois(inputs.rois, work.largestChunk, work.smallestChunk);
   const size = (chunk: RoiChunk): number => chunk.centres.length / 3;
   let index = 0;
   for await (const result of map(work.task, { shared: work.shared, chunks, unit: "ROIs", size })) {
-    take(result, rows[index++]);
+    take(result, rows[index], chunks[index]);
+    index++;
   }
 }
 
@@ -66,18 +83,47 @@ export function emptyValues<Name extends string>(
   ) as RoiValues<Name>;
 }
 
-/** Runs a task that gives numbers for each ROI, and returns them as whole columns in the ROIs' order. */
+/** What a task gives for a chunk: a value in each column for each ROI, and any images that were asked for. */
+export interface RoiResult<Name extends string = string> {
+  values: RoiValues<Name>;
+  images?: Record<string, Float32Array>;
+}
+
+/**
+ * Runs a task over all ROIs, and returns whole columns in the ROIs' order. Images would not fit in memory, so
+ * they go straight to the output in the chunks' order, with each one's ROI centre in the dataset `image_centre`.
+ */
 export async function roiColumns<Shared, Name extends string>(
   context: StepContext<unknown, { rois: Entry }>,
-  work: { task: Task<Shared, RoiChunk, RoiValues<Name>>; shared: Shared; largestChunk?: number },
-  names: readonly Name[],
+  work: RoiWork<Shared, RoiResult<Name>> & { images?: Record<string, DatasetOptions> },
 ): Promise<RoiValues<Name>> {
-  const columns = emptyValues(names, context.inputs.rois.dataset("x").rows);
-  await mapRois(context, work, (values, rows) => {
+  const { inputs, output } = context;
+  let columns: RoiValues<Name> | undefined;
+  await mapRois(context, work, ({ values, images = {} }, rows, { centres }) => {
+    const names = Object.keys(values) as Name[];
+    const whole = (columns ??= emptyValues(names, inputs.rois.dataset("x").rows));
     for (const name of names)
-      rows.forEach((row, index) => (columns[name][row] = values[name][index]));
+      rows.forEach((row, index) => (whole[name][row] = values[name][index]));
+    for (const [name, image] of Object.entries(images))
+      output.append(name, image, work.images?.[name]);
+    if (Object.keys(images).length > 0) output.append("image_centre", centres, POSITION);
   });
+  if (!columns) throw new InputError("there are no ROIs to work on.");
   return columns;
+}
+
+/** Calls `visit` with the atoms of each ROI of a chunk. `prepare` runs first, and the kernel memory of both is then freed. */
+export function forEachCloud(
+  atoms: Entry,
+  chunk: RoiChunk,
+  prepare: () => (cloud: Cloud, row: number) => void,
+): void {
+  scoped(() => {
+    const centres = centresOf(chunk);
+    const neighbourhood = new Neighbourhood(atomsNear(atoms, chunk), chunk.radius, centres);
+    const visit = prepare();
+    centres.forEach((centre, row) => scoped(() => visit(neighbourhood.gather(centre), row)));
+  });
 }
 
 export function centresOf({ centres }: RoiChunk): Vector[] {

@@ -70,6 +70,17 @@ export const COLUMNS = {
   },
 } satisfies Record<string, ColumnSpec>;
 
+/** The documented columns in their order, filled where `values` has them, and then a step's own. */
+export function standardTable(
+  values: Partial<Record<string, Float64Array>>,
+  own: ColumnSpec[] = [],
+  phases: string[] = [],
+): Table {
+  const empty = new Float32Array(values.atoms?.length ?? 0).fill(NaN);
+  const specs = Object.values({ ...COLUMNS, phase: { ...COLUMNS.phase, labels: phases } });
+  return [...specs, ...own].map((spec) => ({ ...spec, values: values[spec.name] ?? empty }));
+}
+
 /** Writes ROIs, followed by the columns of any results. */
 export function writeRois(
   output: EntryWriter,

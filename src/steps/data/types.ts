@@ -30,4 +30,8 @@ export const ORIENTATIONS: DataType = {
   description: "ROIs with their phase and orientation",
   extends: SCORES,
 };
+export const DICTIONARY: DataType = {
+  name: "dictionary",
+  description: "Reference signatures in every orientation",
+};
 export const FILE: DataType = { name: "file", description: "A file for the results folder" };

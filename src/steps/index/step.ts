@@ -10,10 +10,11 @@ import type { Band } from "../../science/signal/significance.js";
 import { atomsMeta, elementCounts, elementWeights } from "../data/atoms.js";
 import { PHASE, resolvePhases } from "../data/phase-setting.js";
 import { roiColumns } from "../data/roi-work.js";
-import { COLUMNS, layoutOf, readRois, writeRois } from "../data/rois.js";
+import { layoutOf, readRois, standardTable, writeRois } from "../data/rois.js";
+import { SIGNIFICANCE } from "../data/scores-summary.js";
 import { ATOMS, ORIENTATIONS, ROIS } from "../data/types.js";
 import { summarizeMap, type MapMeta } from "./summary.js";
-import { INDEX_COLUMNS, indexTask } from "./task.js";
+import { indexTask } from "./task.js";
 
 const { length, number, list } = setting;
 
@@ -67,7 +68,7 @@ export const index = defineStep({
       default: [],
     }),
     significance: number("The p-value below which an ROI shows something.", {
-      default: 0.0001,
+      default: SIGNIFICANCE,
       exclusiveMinimum: 0,
       maximum: 0.5,
     }),
@@ -109,17 +110,12 @@ export const index = defineStep({
       );
     }
     const { warnings, ...prepared } = phasesFor(inputs.atoms, phases, rest.band);
-    const values = await roiColumns(
-      context,
-      { task: indexTask, shared: { ...rest, ...prepared } },
-      INDEX_COLUMNS,
+    const values = await roiColumns(context, { task: indexTask, shared: { ...rest, ...prepared } });
+    const table = standardTable(
+      values,
+      [],
+      phases.map(({ name }) => name),
     );
-    const labels = { phase: { labels: phases.map(({ name }) => name) } } as Record<string, object>;
-    const table = INDEX_COLUMNS.map((name) => ({
-      ...COLUMNS[name],
-      ...labels[name],
-      values: values[name],
-    }));
     writeRois(output, readRois(inputs.rois), table, {
       phases,
       significance: rest.significance,

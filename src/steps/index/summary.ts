@@ -7,7 +7,8 @@ import type { Phase } from "../../science/crystal/phase.js";
 import { millerText, reflectionsOf } from "../../science/crystal/reflections.js";
 import { familiesOf, symmetryOf } from "../../science/crystal/symmetry.js";
 import { highest, median } from "../../science/math/statistics.js";
-import { layoutOf, STATUSES, type Status } from "../data/rois.js";
+import { STATUSES, type Status } from "../data/rois.js";
+import { roisText } from "../data/scores-summary.js";
 
 export interface MapMeta {
   phases: Phase[];
@@ -87,7 +88,7 @@ export function summarizeMap(result: Entry): Summary {
   );
 
   const findings = [
-    `${counted(total, "ROI")} of radius ${layoutOf(result).radius} nm: ${grouped(oriented)} oriented (${percent(oriented, total)}), ` +
+    `${roisText(result)}: ${grouped(oriented)} oriented (${percent(oriented, total)}), ` +
       `${grouped(planes)} with planes only, ${grouped(none)} with nothing above chance, ${grouped(sparse)} with too few atoms.`,
   ];
   phases.forEach(({ name }, phase) => {

@@ -1,20 +1,11 @@
 import type { Task } from "../../engine/step.js";
 import { toEuler } from "../../science/crystal/rotation.js";
 import { Indexer, type IndexerSettings } from "../../science/indexing/indexer.js";
-import { scoped } from "../../science/kernels/kernels.js";
-import { Neighbourhood } from "../../science/signal/cloud.js";
 import { PLANE_COLUMNS, setPlanes } from "../data/planes.js";
-import {
-  atomsNear,
-  centresOf,
-  emptyValues,
-  type RoiChunk,
-  type RoiValues,
-} from "../data/roi-work.js";
+import { emptyValues, forEachCloud, type RoiChunk, type RoiResult } from "../data/roi-work.js";
 import { STATUSES } from "../data/rois.js";
 
-/** In the order of rois.csv. */
-export const INDEX_COLUMNS = [
+const NAMES = [
   "atoms",
   "status",
   "phase",
@@ -23,26 +14,18 @@ export const INDEX_COLUMNS = [
   "phi2",
   "error_deg",
   "p_value",
-  ...PLANE_COLUMNS,
-  "grain",
   "spacing_ratio",
-] as const;
+  ...PLANE_COLUMNS,
+];
 
-export const indexTask: Task<
-  IndexerSettings,
-  RoiChunk,
-  RoiValues<(typeof INDEX_COLUMNS)[number]>
-> = {
+export const indexTask: Task<IndexerSettings, RoiChunk, RoiResult> = {
   module: import.meta.url,
   name: "indexTask",
-  run: (chunk, settings, { atoms }) =>
-    scoped(() => {
-      const centres = centresOf(chunk);
-      const neighbourhood = new Neighbourhood(atomsNear(atoms, chunk), chunk.radius, centres);
+  run(chunk, settings, { atoms }) {
+    const values = emptyValues(NAMES, chunk.centres.length / 3);
+    forEachCloud(atoms, chunk, () => {
       const indexer = new Indexer(chunk.radius, settings);
-      const values = emptyValues(INDEX_COLUMNS, centres.length);
-      centres.forEach((centre, row) => {
-        const cloud = neighbourhood.gather(centre);
+      return (cloud, row) => {
         const { status, pValue, planes, orientation } = indexer.examine(cloud);
         values.atoms[row] = cloud.count;
         values.status[row] = STATUSES.indexOf(status);
@@ -53,7 +36,8 @@ export const indexTask: Task<
         [values.phi1[row], values.Phi[row], values.phi2[row]] = toEuler(orientation.rotation);
         values.error_deg[row] = orientation.error;
         values.spacing_ratio[row] = orientation.spacingRatio;
-      });
-      return values;
-    }),
+      };
+    });
+    return { values };
+  },
 };

@@ -1,0 +1,147 @@
+import { listed } from "../../base/words.js";
+import { setting } from "../../engine/spec/schema.js";
+import { defineStep, SettingError, type Task } from "../../engine/step.js";
+import type { ColumnSpec } from "../../formats/table.js";
+import { fitHarmonics } from "../../science/signature/harmonics.js";
+import { Signer, type SignaturePlan } from "../../science/signature/signature.js";
+import {
+  emptyValues,
+  forEachCloud,
+  roiColumns,
+  type RoiChunk,
+  type RoiResult,
+} from "../data/roi-work.js";
+import { layoutOf, readRois, standardTable, writeRois } from "../data/rois.js";
+import { medianFigures } from "../data/scores-summary.js";
+import { ATOMS, ROIS, SCORES } from "../data/types.js";
+import { checkResolution, SIGNATURE_SETTINGS, signaturesOf, speciesWeights } from "./settings.js";
+import { setStrongest, STRONGEST_COLUMNS } from "./strongest.js";
+
+interface Shared {
+  plan: SignaturePlan;
+  weights: (number[] | null)[];
+  modes: number[];
+}
+
+/** A fit takes about a tenth of a second. */
+const LARGEST_CHUNK = 32;
+
+const columnsOf = (modes: number[]): ColumnSpec[] =>
+  modes.flatMap((count) => [
+    {
+      name: `residual_${count}`,
+      description: "The r.m.s. of the signature less its series, over that of the signature",
+      decimals: 5,
+    },
+    {
+      name: `peak_${count}`,
+      description: "The series' highest value over the signature's",
+      decimals: 5,
+    },
+  ]);
+
+export const harmonicsTask: Task<Shared, RoiChunk, RoiResult> = {
+  module: import.meta.url,
+  name: "harmonicsTask",
+  run(chunk, { plan, weights, modes }, { atoms }) {
+    const rois = chunk.centres.length / 3;
+    const values = emptyValues(
+      [...STRONGEST_COLUMNS, ...columnsOf(modes).map(({ name }) => name)],
+      rois,
+    );
+    const images = Object.fromEntries(
+      modes.map((count) => [`coefficients_${count}`, new Float32Array(rois * count)]),
+    );
+    forEachCloud(atoms, chunk, () => {
+      const signer = new Signer(chunk.radius, plan);
+      return (cloud, row) => {
+        const { image, kappa } = setStrongest(
+          values,
+          row,
+          weights.flatMap((own) => signer.sign(cloud, own)),
+        );
+        for (const count of modes) {
+          const { coefficients, fitted, residual } = fitHarmonics(
+            image,
+            plan.level,
+            count,
+            Math.max(...modes),
+          );
+          values[`residual_${count}`][row] = residual;
+          values[`peak_${count}`][row] = fitted.reduce((a, b) => Math.max(a, b)) / kappa;
+          images[`coefficients_${count}`].set(coefficients, row * count);
+        }
+      };
+    });
+    return { values, images };
+  },
+};
+
+export const harmonics = defineStep({
+  name: "harmonics",
+  version: 1,
+  description:
+    "Fits spherical harmonics to each ROI's most significant signature by least squares, and gives the residual.",
+  settings: {
+    ...SIGNATURE_SETTINGS,
+    modes: setting.list(
+      "How many modes, for each fit. Only even degrees count, as odd ones vanish.",
+      setting.integer("", { minimum: 1, maximum: 2048 }),
+      {
+        default: [64, 512],
+        minItems: 1,
+      },
+    ),
+  },
+  inputs: {
+    atoms: { type: ATOMS, description: "The specimen." },
+    rois: { type: ROIS, description: "Where to look." },
+  },
+  output: SCORES,
+
+  prepare(settings) {
+    const most = Math.floor((5 * 4 ** settings.level) / 2);
+    if (Math.max(...settings.modes) > most) {
+      throw new SettingError(
+        ["modes"],
+        `a mesh of level ${settings.level} can fix at most ${most} modes. Raise the level.`,
+      );
+    }
+    return { ...signaturesOf(settings), modes: [...new Set(settings.modes)] };
+  },
+
+  async run(context) {
+    const {
+      settings: { plan, species, modes, warnings },
+      inputs,
+      output,
+    } = context;
+    checkResolution(plan, layoutOf(inputs.rois).radius);
+    const description =
+      "Of the real, orthonormal harmonics of even degree l, by l and then by m from −l to l";
+    const values = await roiColumns(context, {
+      task: harmonicsTask,
+      shared: { plan, modes, weights: speciesWeights(inputs.atoms, species) },
+      largestChunk: LARGEST_CHUNK,
+      images: Object.fromEntries(
+        modes.map((count) => [`coefficients_${count}`, { row: [count], description }]),
+      ),
+    });
+    writeRois(output, readRois(inputs.rois), standardTable(values, columnsOf(modes)), {
+      modes,
+      warnings,
+    });
+  },
+
+  summarize(result) {
+    const { modes, warnings } = result.meta as { modes: number[]; warnings: string[] };
+    const figures = medianFigures(result, /^(residual|peak)_/);
+    const each = modes.map((count) => `${figures[`median_residual_${count}`]} with ${count} modes`);
+    return {
+      findings:
+        Object.keys(figures).length > 0 ? [`The median relative residual is ${listed(each)}.`] : [],
+      warnings,
+      figures,
+    };
+  },
+});

@@ -1,0 +1,134 @@
+import { setting } from "../../engine/spec/schema.js";
+import { defineStep, type Task } from "../../engine/step.js";
+import { quantile } from "../../science/math/statistics.js";
+import { signatureDirections } from "../../science/signature/geodesic.js";
+import { Signer, type SignaturePlan } from "../../science/signature/signature.js";
+import { chunkForImages } from "../data/kept-images.js";
+import {
+  emptyValues,
+  forEachCloud,
+  roiColumns,
+  type RoiChunk,
+  type RoiResult,
+} from "../data/roi-work.js";
+import { COLUMNS, layoutOf, readRois, standardTable, writeRois } from "../data/rois.js";
+import { summarizeScores } from "../data/scores-summary.js";
+import { ATOMS, ROIS, SCORES } from "../data/types.js";
+import { checkResolution, SIGNATURE_SETTINGS, signaturesOf, speciesWeights } from "./settings.js";
+import { setStrongest, STRONGEST_COLUMNS } from "./strongest.js";
+
+interface Shared {
+  plan: SignaturePlan;
+  weights: (number[] | null)[];
+  names: string[];
+  quantiles: number[];
+  keep: boolean;
+}
+
+const quantileName = (share: number): string => `kappa_q${Number((100 * share).toPrecision(10))}`;
+
+/** The columns beyond the standard ones: the quantiles, and each signature's own figures if there are several. */
+function ownColumns({ names, quantiles }: Shared) {
+  const each = (names.length > 1 ? names : []).flatMap((name) =>
+    [COLUMNS.atoms, COLUMNS.kappa, COLUMNS.p_value].map((spec) => ({
+      ...spec,
+      name: `${spec.name}_${name}`,
+    })),
+  );
+  const description = "A quantile of the signature over all directions";
+  return [
+    ...quantiles.map((share) => ({ ...COLUMNS.kappa, name: quantileName(share), description })),
+    ...each,
+  ];
+}
+
+export const signatureTask: Task<Shared, RoiChunk, RoiResult> = {
+  module: import.meta.url,
+  name: "signatureTask",
+  run(chunk, shared, { atoms }) {
+    const { plan, weights, names, quantiles, keep } = shared;
+    const [rois, nodes] = [chunk.centres.length / 3, signatureDirections(plan.level).length];
+    const values = emptyValues(
+      [...STRONGEST_COLUMNS, ...ownColumns(shared).map(({ name }) => name)],
+      rois,
+    );
+    const kept = new Float32Array(keep ? rois * names.length * nodes : 0);
+    forEachCloud(atoms, chunk, () => {
+      const signer = new Signer(chunk.radius, plan);
+      return (cloud, row) => {
+        const signatures = weights.flatMap((own) => signer.sign(cloud, own));
+        const { image, atoms: used } = setStrongest(
+          values,
+          row,
+          signatures,
+          names.length > 1 ? names : [],
+        );
+        if (used > 0)
+          for (const share of quantiles) values[quantileName(share)][row] = quantile(image, share);
+        if (keep)
+          signatures.forEach((own, index) =>
+            kept.set(own.image, (row * names.length + index) * nodes),
+          );
+      };
+    });
+    return keep ? { values, images: { signature: kept } } : { values };
+  },
+};
+
+export const signature = defineStep({
+  name: "signature",
+  version: 1,
+  description:
+    "The paper's real-space method: the highest κ in a band of spacings, along each direction of a geodesic mesh.",
+  settings: {
+    ...SIGNATURE_SETTINGS,
+    quantiles: setting.list(
+      "Also give these quantiles of the signature, such as 0.5 for its background.",
+      setting.number("", { minimum: 0, maximum: 1 }),
+      { default: [] },
+    ),
+    keep: setting.flag("Keep every signature whole, for export to HDF5.", { default: false }),
+  },
+  inputs: {
+    atoms: { type: ATOMS, description: "The specimen." },
+    rois: { type: ROIS, description: "Where to look." },
+  },
+  output: SCORES,
+  prepare: (settings) => ({
+    ...signaturesOf(settings),
+    quantiles: [...new Set(settings.quantiles)],
+    keep: settings.keep,
+  }),
+
+  async run(context) {
+    const { settings, inputs, output } = context;
+    const { species, warnings, ...rest } = settings;
+    const { plan, names, keep } = rest;
+    checkResolution(plan, layoutOf(inputs.rois).radius);
+    const shared = { ...rest, weights: speciesWeights(inputs.atoms, species) };
+    const directions = signatureDirections(plan.level);
+    const values = await roiColumns(context, {
+      task: signatureTask,
+      shared,
+      largestChunk: keep
+        ? chunkForImages(inputs.rois, names.length * directions.length)
+        : undefined,
+      images: {
+        signature: {
+          row: [names.length, directions.length],
+          description: `κ by ROI, signature (${names.join(", ")}) and direction`,
+        },
+      },
+    });
+    if (keep)
+      output.append("direction", new Float32Array(directions.flat()), {
+        row: [3],
+        description: "One of each pair of opposite nodes",
+      });
+    writeRois(output, readRois(inputs.rois), standardTable(values, ownColumns(shared)), {
+      warnings,
+    });
+  },
+
+  summarize: summarizeScores,
+});
