@@ -2,6 +2,26 @@ import { byAxis, type Box } from "../math/vector.js";
 import type { Outline } from "./placement.js";
 import type { VoxelGrid } from "./voxels.js";
 
+/** Trilinear between the values at voxels' centres, and constant beyond the outermost. */
+export function interpolate(
+  { origin, size, counts }: VoxelGrid,
+  values: ArrayLike<number>,
+  x: number,
+  y: number,
+  z: number,
+): number {
+  const along = (value: number, axis: number): number =>
+    Math.max(0, Math.min(counts[axis] - 1.000001, (value - origin[axis]) / size - 0.5));
+  const [u, v, w] = [along(x, 0), along(y, 1), along(z, 2)];
+  const [i, j, k] = [Math.floor(u), Math.floor(v), Math.floor(w)];
+  const [row, layer] = [counts[0], counts[0] * counts[1]];
+  const line = (index: number): number =>
+    values[index] + (u - i) * (values[index + 1] - values[index]);
+  const plane = (index: number): number => (1 - v + j) * line(index) + (v - j) * line(index + row);
+  const corner = k * layer + j * row + i;
+  return (1 - w + k) * plane(corner) + (w - k) * plane(corner + layer);
+}
+
 /** The distance to a specimen's edge at any point, in nm: positive inside, negative outside. */
 export class DistanceField implements Outline {
   /** The box of the voxels, cut down to that of the atoms. */
@@ -23,7 +43,7 @@ export class DistanceField implements Outline {
   at(x: number, y: number, z: number): number {
     const { min, max } = this.box;
     const inBox = Math.min(x - min[0], max[0] - x, y - min[1], max[1] - y, z - min[2], max[2] - z);
-    return Math.min(inBox, this.#interpolate(x, y, z));
+    return Math.min(inBox, interpolate(this.grid, this.values, x, y, z));
   }
 
   holds(x: number, y: number, z: number, radius: number): boolean {
@@ -41,20 +61,5 @@ export class DistanceField implements Outline {
       most = Math.max(most, this.at(centre(0, x), centre(1, y), centre(2, z)));
     });
     return most;
-  }
-
-  #interpolate(x: number, y: number, z: number): number {
-    const { origin, size, counts } = this.grid;
-    const along = (value: number, axis: number): number =>
-      Math.max(0, Math.min(counts[axis] - 1.000001, (value - origin[axis]) / size - 0.5));
-    const [u, v, w] = [along(x, 0), along(y, 1), along(z, 2)];
-    const [i, j, k] = [Math.floor(u), Math.floor(v), Math.floor(w)];
-    const [values, row, layer] = [this.values, counts[0], counts[0] * counts[1]];
-    const line = (index: number): number =>
-      values[index] + (u - i) * (values[index + 1] - values[index]);
-    const plane = (index: number): number =>
-      (1 - v + j) * line(index) + (v - j) * line(index + row);
-    const corner = k * layer + j * row + i;
-    return (1 - w + k) * plane(corner) + (w - k) * plane(corner + layer);
   }
 }

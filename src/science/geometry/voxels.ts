@@ -1,6 +1,7 @@
 /** The specimen as a solid of voxels: which are inside, and how far each is from the edge. */
 
-import { add, byAxis, emptyBox, growBox, type Box, type Vector } from "../math/vector.js";
+import { highest } from "../math/statistics.js";
+import { byAxis, emptyBox, growBox, type Box, type Vector } from "../math/vector.js";
 import { BLOCK_SIZE, blockIndices, blockKey, blockStart, type BlockIndex } from "./blocks.js";
 import { squaredDistances } from "./distance-transform.js";
 
@@ -19,6 +20,10 @@ export const MOST_VOXELS = 2 ** 27;
 const LARGEST_FILLED_GAP = 27;
 /** Empty voxels on each side, so that the outside is connected and every solid voxel has six neighbours. */
 const MARGIN = 2;
+/** A block below this share of the typical density is background: nearly all its voxels are empty. */
+const THIN_BLOCK = 0.002;
+/** A detached piece with less than this share of the largest one's atoms is a clump of stray ions. */
+const SMALLEST_PIECE = 0.001;
 
 /** Atoms per nm³ in a well-filled block: three quarters of all atoms are in blocks no denser. */
 export function typicalDensity({ counts, starts }: BlockIndex): number {
@@ -34,27 +39,47 @@ export function voxelSizeFor(density: number): number {
   return Math.ceil(20 * Math.cbrt(ATOMS_PER_VOXEL / density)) / 20;
 }
 
-/** The box of the blocks that make up the specimen. Stray ions, alone in far blocks, do not stretch it. */
+/** The occupied blocks that share a face, an edge or a corner with a block. */
+function blocksAround(index: BlockIndex, block: number): number[] {
+  const [ix, iy, iz] = blockIndices(index.keys[block]);
+  const around: number[] = [];
+  for (const z of [iz - 1, iz, iz + 1])
+    for (const y of [iy - 1, iy, iy + 1])
+      for (const x of [ix - 1, ix, ix + 1]) around.push(index.find(blockKey(x, y, z)));
+  return around.filter((other) => other >= 0 && other !== block);
+}
+
+/** The groups of well-filled blocks that touch, each with the thinly filled blocks at its rim. */
+function piecesOf(index: BlockIndex): { box: Box; atoms: number }[] {
+  const least = THIN_BLOCK * typicalDensity(index) * BLOCK_SIZE ** 3;
+  const seen = new Uint8Array(index.keys.length);
+  const pieces = [];
+  for (let start = 0; start < seen.length; start++) {
+    if (seen[start] || index.counts[start] < least) continue;
+    const [piece, members] = [{ box: emptyBox(), atoms: 0 }, [start]];
+    seen[start] = 1;
+    for (const block of members) {
+      const corner = blockIndices(index.keys[block]).map(blockStart);
+      growBox(piece.box, [...corner, ...corner.map((value) => value + BLOCK_SIZE)]);
+      piece.atoms += index.counts[block];
+      if (index.counts[block] < least) continue;
+      for (const other of blocksAround(index, block)) {
+        if (!seen[other]) members.push(other);
+        seen[other] = 1;
+      }
+    }
+    pieces.push(piece);
+  }
+  return pieces;
+}
+
+/** The box of the blocks that make up the specimen. Far stray ions, alone or in small clumps, do not stretch it. */
 export function bodyBox(index: BlockIndex): Box {
-  const least = Math.max(2, 0.002 * typicalDensity(index) * BLOCK_SIZE ** 3);
-  const isBody = (block: number): boolean => block >= 0 && index.counts[block] >= least;
-  const anyBody = index.counts.some((_, block) => isBody(block));
-  const box = emptyBox();
-  index.keys.forEach((key, block) => {
-    const [ix, iy, iz] = blockIndices(key);
-    const touchesBody = (): boolean =>
-      [-1, 1].some((step) =>
-        [
-          blockKey(ix + step, iy, iz),
-          blockKey(ix, iy + step, iz),
-          blockKey(ix, iy, iz + step),
-        ].some((other) => isBody(index.find(other))),
-      );
-    if (anyBody && !isBody(block) && !touchesBody()) return;
-    const corner: Vector = [blockStart(ix), blockStart(iy), blockStart(iz)];
-    growBox(box, [...corner, ...add(corner, [BLOCK_SIZE, BLOCK_SIZE, BLOCK_SIZE])]);
-  });
-  return box;
+  const pieces = piecesOf(index);
+  const least = SMALLEST_PIECE * highest(pieces, ({ atoms }) => atoms).atoms;
+  const body = emptyBox();
+  for (const { box, atoms } of pieces) if (atoms >= least) growBox(body, [...box.min, ...box.max]);
+  return body;
 }
 
 export function gridAround({ min, max }: Box, size: number): VoxelGrid {
@@ -70,16 +95,22 @@ export function voxelCount({ counts }: VoxelGrid): number {
   return counts[0] * counts[1] * counts[2];
 }
 
-/** Sets to 1 each voxel that holds one of the positions. Those in or past the margin are passed over. */
-export function markOccupied(voxels: Uint8Array, grid: VoxelGrid, positions: Float32Array): void {
+/** The voxel that holds the x, y, z triple at `index`, or −1 in or past the grid's outermost layer. */
+export function voxelAt(grid: VoxelGrid, positions: Float32Array, index: number): number {
   const { origin, size, counts } = grid;
-  const [nx, ny, nz] = counts;
+  const x = Math.floor((positions[index] - origin[0]) / size);
+  const y = Math.floor((positions[index + 1] - origin[1]) / size);
+  const z = Math.floor((positions[index + 2] - origin[2]) / size);
+  const within =
+    x > 0 && y > 0 && z > 0 && x < counts[0] - 1 && y < counts[1] - 1 && z < counts[2] - 1;
+  return within ? (z * counts[1] + y) * counts[0] + x : -1;
+}
+
+/** Sets to 1 each voxel that holds one of the positions. */
+export function markOccupied(voxels: Uint8Array, grid: VoxelGrid, positions: Float32Array): void {
   for (let index = 0; index < positions.length; index += 3) {
-    const x = Math.floor((positions[index] - origin[0]) / size);
-    const y = Math.floor((positions[index + 1] - origin[1]) / size);
-    const z = Math.floor((positions[index + 2] - origin[2]) / size);
-    if (x > 0 && y > 0 && z > 0 && x < nx - 1 && y < ny - 1 && z < nz - 1)
-      voxels[(z * ny + y) * nx + x] = 1;
+    const voxel = voxelAt(grid, positions, index);
+    if (voxel >= 0) voxels[voxel] = 1;
   }
 }
 

@@ -5,17 +5,21 @@ import type { Outline } from "../../science/geometry/placement.js";
 import type { VoxelGrid } from "../../science/geometry/voxels.js";
 import type { Box } from "../../science/math/vector.js";
 
-export interface SurfaceMeta {
+export interface VoxelMeta {
+  method: "voxels";
   grid: VoxelGrid;
-  /** The box of the atoms. */
+  /** The box of the atoms in solid voxels. */
   bounds: Box;
   /** In nm³. */
   volume: number;
+  atomsPerVoxel: number;
 }
 
-export function writeSurface(
+export type SurfaceMeta = VoxelMeta;
+
+export function writeDistances(
   output: EntryWriter,
-  meta: SurfaceMeta,
+  meta: VoxelMeta,
   distances: Float32Array,
 ): void {
   const [nx, ny] = meta.grid.counts;

@@ -5,18 +5,16 @@ import type { Task } from "../../engine/step.js";
 import {
   bodyBox,
   gridAround,
-  markOccupied,
   MOST_VOXELS,
-  signedDistances,
-  solidify,
   typicalDensity,
   voxelCount,
   voxelSizeFor,
   type VoxelGrid,
 } from "../../science/geometry/voxels.js";
 import { byAxis } from "../../science/math/vector.js";
+import { voxelSurface } from "../../science/surface/voxel-surface.js";
 import { atomsMeta, blockIndexOf } from "../data/atoms.js";
-import type { SurfaceMeta } from "../data/surface.js";
+import type { VoxelMeta } from "../data/surface.js";
 
 /** A grid over the specimen. A size of our own choosing grows until the grid fits in memory. */
 function gridFor(atoms: Entry, size: number | undefined): VoxelGrid {
@@ -38,27 +36,22 @@ function gridFor(atoms: Entry, size: number | undefined): VoxelGrid {
 export const voxelTask: Task<
   null,
   number | undefined,
-  { meta: SurfaceMeta; distances: Float32Array }
+  { meta: VoxelMeta; distances: Float32Array }
 > = {
   module: import.meta.url,
   name: "voxelTask",
   run(size, _, { atoms }) {
     const grid = gridFor(atoms, size);
-    const voxels = new Uint8Array(voxelCount(grid));
-    for (const slab of atoms.slabs("position")) markOccupied(voxels, grid, slab as Float32Array);
-    solidify(voxels, grid);
-    if (!voxels.includes(1)) {
+    const found = voxelSurface(grid, () => atoms.slabs("position") as Iterable<Float32Array>);
+    if (!found) {
       throw new InputError(
         `the atoms form no solid: no two neighbouring voxels of ${grid.size} nm are occupied. ` +
-          "They are too few, or their positions are not in nm.",
+          (size === undefined
+            ? "They are too few, or their positions are not in nm."
+            : "Set a larger voxel, or leave it out."),
       );
     }
-    const distances = signedDistances(voxels, grid);
-    // The edge runs through the outermost voxels, of which half is counted.
-    const inside = distances.reduce((count, distance) => count + (Math.sign(distance) + 1) / 2, 0);
-    return {
-      meta: { grid, bounds: atomsMeta(atoms).bounds, volume: inside * grid.size ** 3 },
-      distances,
-    };
+    const { distances, ...measures } = found;
+    return { meta: { method: "voxels", grid, ...measures }, distances };
   },
 };
