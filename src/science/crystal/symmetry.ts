@@ -1,6 +1,6 @@
 /**
  * A phase's Laue symmetry, found from its structure: the rotations that carry every reflection onto
- * one of equal strength for each element. That is just the symmetry which |F| can show, and it does
+ * one of equal strength, for each element and for all. That is just the symmetry which |F| can show, and it does
  * not depend on the choice of cell.
  */
 
@@ -72,7 +72,7 @@ function rotationsWithin(phase: Phase, reflections: Reflection[], strictness: nu
   const limit = reflections[reflections.length - 1].length * (1 - 4 * LENGTH_TOLERANCE);
 
   const preserves = (rotation: Matrix): boolean =>
-    strong.every(({ k, length, byElement }) => {
+    strong.every(({ k, length, amplitude, byElement }) => {
       if (length > limit) return true;
       const image = apply(rotation, k);
       const hkl = indicesOf(toIndices, image);
@@ -81,7 +81,10 @@ function rotationsWithin(phase: Phase, reflections: Reflection[], strictness: nu
       const twin = byIndices.get(hkl.join());
       return (
         miss < 2 * tolerance * length &&
-        twin?.byElement.every((value, i) => Math.abs(value - byElement[i]) < slack[i])
+        twin !== undefined &&
+        // Each sublattice alone can be more symmetric than all are together.
+        Math.abs(twin.amplitude - amplitude) < AMPLITUDE_TOLERANCE / strictness &&
+        twin.byElement.every((value, i) => Math.abs(value - byElement[i]) < slack[i])
       );
     });
 

@@ -72,7 +72,7 @@ export class Chemistry {
     const atoms = this.cloud.count;
     const reflections = [...candidate.reflections, ...candidate.superlattice];
     const vectors = reflections.map(({ k }) => apply(fit.lattice, k));
-    const fading = vectors.map((k) => envelope.at(k, 0.5));
+    const fading = vectors.map((k) => envelope.at(k));
     return candidate.elements.map(({ symbol, share }, element) => {
       const weights = this.weights[symbol];
       const variance = sum(this.#typeCounts.map((count, type) => count * weights[type] ** 2));

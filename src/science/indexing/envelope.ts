@@ -1,12 +1,12 @@
 /**
  * How a lattice's reflections fade with k. Under Gaussian noise of covariance Σ, a grain that fills a
  * share A of the ROI gives κ = A · f · exp(−2π² kᵀΣk), for structure amplitude f. A and Σ are fitted to
- * the reflections that show, so the noise need not be known. They then say which others should show.
+ * each ROI's reflections, so the noise need not be known.
  */
 
 import { Cholesky } from "../math/cholesky.js";
 import { logBesselI0 } from "../math/special.js";
-import { zeros, type Vector } from "../math/vector.js";
+import { norm, zeros, type Vector } from "../math/vector.js";
 
 /** A reflection as it was seen, in units of the noise: `seen` is √P, and `ideal` is √P of a perfect crystal. */
 export interface Observation {
@@ -32,9 +32,12 @@ function termsOf([x, y, z]: Vector): number[] {
   return [1, c * x * x, c * y * y, c * z * z, 2 * c * y * z, 2 * c * x * z, 2 * c * x * y];
 }
 
+/** A reflection that does not show is taken as this strong in a fit that would make it stronger still. */
+const HIDDEN = 2;
+const MOST_REFITS = 6;
+
 export class Envelope {
-  readonly #solver: Cholesky;
-  readonly #parameters: number[];
+  #parameters: number[] = [];
 
   constructor(observations: readonly Observation[]) {
     const [normal, right] = [zeros(49), zeros(7)];
@@ -42,26 +45,35 @@ export class Envelope {
       normal[8 * a] = deviation ** -2;
       right[a] = mean * deviation ** -2;
     });
-    for (const { k, seen, ideal } of observations) {
-      if (seen < SHOWS) continue;
-      const terms = termsOf(k);
-      const weight = 1 / (0.5 / seen ** 2 + MODEL_ERROR ** 2);
-      const value = weight * Math.log(seen / ideal);
-      for (let a = 0; a < 7; a++) {
-        right[a] += terms[a] * value;
-        for (let b = 0; b <= a; b++) normal[7 * a + b] += weight * terms[a] * terms[b];
+    let adding = observations.filter(({ seen }) => seen >= SHOWS);
+    let hidden = observations.filter(({ seen }) => seen < SHOWS);
+    for (let fits = 0; fits === 0 || (adding.length > 0 && fits < MOST_REFITS); fits++) {
+      for (const { k, seen, ideal } of adding) {
+        const [terms, amplitude] = [termsOf(k), Math.max(seen, HIDDEN)];
+        const weight = 1 / (0.5 / amplitude ** 2 + MODEL_ERROR ** 2);
+        for (let a = 0; a < 7; a++) {
+          right[a] += terms[a] * weight * Math.log(amplitude / ideal);
+          for (let b = 0; b <= a; b++) normal[7 * a + b] += weight * terms[a] * terms[b];
+        }
       }
+      this.#parameters = new Cholesky(normal, 7).solve(right);
+      // The hidden ones only bound the fit from above. The nearest that it overshoots bound it most.
+      adding = hidden
+        .filter(({ k, seen, ideal }) => ideal * this.at(k) > Math.max(seen, HIDDEN) + 0.5)
+        .sort((a, b) => norm(a.k) - norm(b.k))
+        .slice(0, 2 + fits);
+      hidden = hidden.filter((observation) => !adding.includes(observation));
     }
-    this.#solver = new Cholesky(normal, 7);
-    this.#parameters = this.#solver.solve(right);
   }
 
-  /** κ/f at k, less `caution` standard deviations of the fit. */
-  at(k: Vector, caution: number): number {
-    const terms = termsOf(k);
-    const mean = terms.reduce((sum, term, a) => sum + term * this.#parameters[a], 0);
-    const doubt = caution === 0 ? 0 : caution * Math.sqrt(this.#solver.inverseForm(terms));
-    return Math.exp(Math.min(0, mean - doubt));
+  /** κ/f at k. */
+  at(k: Vector): number {
+    return Math.exp(
+      Math.min(
+        0,
+        termsOf(k).reduce((sum, term, a) => sum + term * this.#parameters[a], 0),
+      ),
+    );
   }
 }
 
@@ -70,25 +82,27 @@ export function logLikelihoodRatio(seen: number, expected: number): number {
   return logBesselI0(2 * seen * expected) - expected ** 2;
 }
 
-/** A reflection is missing if it should be this strong at the very least, and is far weaker. */
-const MUST_SHOW = 3.5;
-const FAR_WEAKER = 0.5;
+/** A reflection is out of line if it and its prediction differ by this factor, and by this much noise besides. */
+const OUT_OF_LINE = { factor: 1.6, noise: 2.5 };
 
 /**
- * How well a lattice explains its reflections. Another structure can share a plane or a zone with it,
- * and match very significantly; but then reflections are missing between those that show.
+ * How well a lattice explains its reflections. Another structure can share some planes with it, and
+ * match very significantly; but then reflections are missing between those that show, and no fading fits.
  */
 export function explain(
   observations: readonly Observation[],
   envelope: Envelope,
 ): { likelihood: number; complete: boolean } {
-  let [likelihood, showing, missing] = [0, 0, 0];
+  let [likelihood, showing, wrong] = [0, 0, 0];
   for (const { k, seen, ideal } of observations) {
-    // The envelope was fitted to those that show, and is less sure of the others.
-    likelihood += logLikelihoodRatio(seen, ideal * envelope.at(k, seen < SHOWS ? 1 : 0));
-    const least = ideal * envelope.at(k, 1.5);
-    if (least > MUST_SHOW && seen < FAR_WEAKER * least) missing++;
+    const expected = ideal * envelope.at(k);
+    likelihood += logLikelihoodRatio(seen, expected);
+    if (
+      Math.max(seen, expected) >
+      OUT_OF_LINE.factor * Math.min(seen, expected) + OUT_OF_LINE.noise
+    )
+      wrong++;
     else if (seen >= SHOWS) showing++;
   }
-  return { likelihood, complete: missing <= 0.12 * showing };
+  return { likelihood, complete: wrong <= Math.max(1, 0.2 * showing) };
 }

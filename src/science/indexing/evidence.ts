@@ -76,8 +76,11 @@ export function logChanceOfLattice(
   const isOther = ({ row }: FitReflection): boolean => row !== first.row;
   const highestOf = (counted: (reflection: FitReflection) => boolean): number =>
     Math.max(...powers.filter((_, index) => counted(candidate.reflections[index])));
+  const inZone = powers[candidate.reflections.indexOf(second)];
+  // A strong zone that matches by accident does so in several ways, each with its own chance.
+  const logLevel = Math.log(OUTSIDE_ZONE_CHANCE) - Math.min(7, inZone / 25);
   const shows =
-    highestOf(isOutside) > OUTSIDE_ZONE_SHARE * powers[candidate.reflections.indexOf(second)] &&
-    logChance(candidate, powers, atoms, isOutside) < Math.log(OUTSIDE_ZONE_CHANCE);
+    highestOf(isOutside) > OUTSIDE_ZONE_SHARE * inZone &&
+    logChance(candidate, powers, atoms, isOutside) < logLevel;
   return shows ? logChance(candidate, powers, atoms, isOther) : Infinity;
 }

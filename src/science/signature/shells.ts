@@ -20,7 +20,7 @@ import { GridWindow } from "../signal/window.js";
 import { signatureDirections } from "./geodesic.js";
 
 /** Together these keep the error in κ under 0.001, even on a perfect lattice. */
-const K_OVERSAMPLING = 1.5;
+const K_OVERSAMPLING = 1.6;
 const WINDOW = new GridWindow(4, K_OVERSAMPLING);
 const FFT_OVERSAMPLING = 1.35;
 const SPREAD_WIDTH = 5;
