@@ -1,0 +1,220 @@
+import { describe, expect, it } from "vitest";
+import { floats, integers, scoped } from "../../src/science/kernels/kernels.js";
+import { Neighbourhood } from "../../src/science/signal/cloud.js";
+import { directSum } from "../../src/science/signal/direct-sum.js";
+import { FftPlan } from "../../src/science/signal/fft-plan.js";
+import { ReciprocalGrid } from "../../src/science/signal/reciprocal-grid.js";
+import { Spectrum } from "../../src/science/signal/spectrum.js";
+import { pullCovariance, wavesAt } from "../../src/science/signal/waves.js";
+import { BlockSorter } from "../../src/science/specimen/block-sort.js";
+import { aluminium, kappaAt, withCloud, within } from "../support/clouds.js";
+import { bunge, randomIons, turn, uniform } from "../support/specimens.js";
+
+const random = uniform(2);
+const someK = (limit) => [0, 1, 2].map(() => (2 * random() - 1) * limit);
+const reflection = (hkl) => turn(bunge([8, 8, 8]), hkl).map((value) => value / 0.405);
+
+it("the direct sum has the closed form of two atoms", () => {
+  const pair = { x: [0.1, -0.3], y: [0, 0], z: [0, 0], weights: [1, 1] };
+  const { real, imaginary } = directSum(pair, [2, 5, 7]);
+  // F = 2 cos(2π · 2 · 0.2) · exp(+2πi · 2 · 0.1)
+  expect(real).toBeCloseTo(2 * Math.cos(0.8 * Math.PI) * Math.cos(0.4 * Math.PI), 12);
+  expect(imaginary).toBeCloseTo(2 * Math.cos(0.8 * Math.PI) * Math.sin(0.4 * Math.PI), 12);
+});
+
+it.each([24, 50, 54, 80, 96, 150])("the FFT of size %i is the discrete Fourier sum", (size) => {
+  scoped(() => {
+    const given = Array.from({ length: 8 * size }, () => Math.fround(random() - 0.5));
+    const [line, plan] = [floats(given), new FftPlan(size)];
+    plan.run(integers([line.address]).address, 1, 32);
+    for (let frequency = 0; frequency < size; frequency++) {
+      const lane = frequency % 4;
+      let [real, imaginary] = [0, 0];
+      for (let index = 0; index < size; index++) {
+        const angle = (-2 * Math.PI * index * frequency) / size;
+        const [a, b] = [given[8 * index + lane], given[8 * index + 4 + lane]];
+        real += a * Math.cos(angle) - b * Math.sin(angle);
+        imaginary += a * Math.sin(angle) + b * Math.cos(angle);
+      }
+      expect(line.view[8 * plan.placeOf(frequency) + lane]).toBeCloseTo(real, 4);
+      expect(line.view[8 * plan.placeOf(frequency) + 4 + lane]).toBeCloseTo(imaginary, 4);
+    }
+  });
+});
+
+it("gathering finds just the atoms within the radius, however the blocks were sorted", () => {
+  const ions = randomIons([13, 11, 9], 20, random).map(([x, y, z]) =>
+    [x - 50, y, z + 3].map(Math.fround),
+  );
+  const batch = {
+    positions: new Float32Array(ions.flat()),
+    types: Int32Array.from(ions, (_, index) => index % 7),
+  };
+  const sorter = new BlockSorter();
+  sorter.count(batch);
+  const fill = (most) =>
+    Array.from(sorter.fillings(most), (filling) => {
+      filling.take(batch);
+      return filling.blocks;
+    });
+  const [whole] = fill(Infinity);
+  expect(fill(3000).flatMap(({ positions }) => [...positions])).toEqual([...whole.positions]);
+
+  const centres = Array.from({ length: 20 }, () =>
+    someK(7).map((value, axis) => value + [-50, 0, 3][axis]),
+  );
+  scoped(() => {
+    const neighbourhood = new Neighbourhood(whole, 2.5, centres);
+    for (const centre of centres) {
+      const near = [...ions.keys()].filter(
+        (ion) => Math.hypot(...ions[ion].map((v, axis) => v - centre[axis])) <= 2.5,
+      );
+      const cloud = neighbourhood.gather(centre);
+      const total = (values) => values.reduce((a, b) => a + b, 0);
+      expect(cloud.count).toBe(near.length);
+      expect(total(cloud.types)).toBe(total(near.map((ion) => ion % 7)));
+      expect(total(cloud.y)).toBeCloseTo(total(near.map((ion) => ions[ion][1] - centre[1])), 2);
+    }
+  });
+});
+
+describe("exact sums", () => {
+  const ions = aluminium(2, { sigmaZ: 0.025 });
+  const vectors = [
+    reflection([1, 1, 1]),
+    reflection([0, 0.02, 2]),
+    ...Array.from({ length: 20 }, () => someK(12)),
+  ];
+
+  it("give F and the slope of |F|", () => {
+    withCloud(ions, (cloud) => {
+      for (const { k, amplitude, phase, slope } of wavesAt(cloud, vectors)) {
+        const { real, imaginary } = directSum(cloud, k);
+        const miss = Math.hypot(
+          amplitude * Math.cos(phase) - real,
+          amplitude * Math.sin(phase) - imaginary,
+        );
+        expect(miss / ions.length).toBeLessThan(1e-5);
+        slope.forEach((value, axis) => {
+          const at = (by) => kappaAt(ions, k.with(axis, k[axis] + by));
+          expect(value / ions.length).toBeCloseTo((at(1e-6) - at(-1e-6)) / 2e-6, 3);
+        });
+      }
+    });
+  });
+
+  it("give the covariance of the atoms' pull", () => {
+    withCloud(ions, (cloud) => {
+      const [waves, weights] = [wavesAt(cloud, vectors.slice(0, 3)), [1, 0.5, 0.2]];
+      const expected = new Array(9).fill(0);
+      for (const [x, y, z] of ions) {
+        const pull = ({ k, phase }) =>
+          Math.sin(2 * Math.PI * (k[0] * x + k[1] * y + k[2] * z) + phase);
+        const u = [0, 1, 2].map((axis) =>
+          waves.reduce((sum, wave, i) => sum + weights[i] * wave.k[axis] * pull(wave), 0),
+        );
+        expected.forEach(
+          (_, index) => (expected[index] += u[index % 3] * u[Math.floor(index / 3)]),
+        );
+      }
+      pullCovariance(cloud, waves, weights).forEach((value, index) =>
+        expect(value / expected[0]).toBeCloseTo(expected[index] / expected[0], 4),
+      );
+    });
+  });
+});
+
+describe("the coarse spectrum", () => {
+  const withSpectrum = (ions, radius, action) =>
+    withCloud(ions, (cloud) => {
+      const spectrum = new Spectrum(radius, 10);
+      spectrum.take(cloud, cloud.extent());
+      action(spectrum);
+    });
+
+  it.each([1, 2, 3])(
+    "matches the direct sum at its grid points, at a radius of %i nm",
+    (radius) => {
+      const ions = aluminium(radius, { sigmaZ: 0.025 });
+      withSpectrum(ions, radius, (spectrum) => {
+        const points = [
+          reflection([1, 1, 1]),
+          reflection([3, 1, -1]),
+          ...Array.from({ length: 60 }, () => someK(5.5)),
+        ];
+        for (const point of points) {
+          const k = point.map((value) => Math.round(value / spectrum.step) * spectrum.step);
+          expect(
+            Math.abs(Math.sqrt(spectrum.powerAt(k) / ions.length) - kappaAt(ions, k)),
+          ).toBeLessThan(0.01);
+        }
+      });
+    },
+  );
+
+  it("lists a perfect lattice's reflections as its peaks, and scores its orientation highest in a scan", () => {
+    const ions = aluminium(2);
+    withSpectrum(ions, 2, (spectrum) => {
+      const peaks = spectrum.peaks(2, 16);
+      expect(peaks).toHaveLength(16);
+      for (const { k } of peaks) expect(kappaAt(ions, k)).toBeGreaterThan(0.95);
+
+      const axis = reflection([0, 0, 0.405]);
+      const turned = [
+        [1, 1, 1],
+        [1, -1, 1],
+        [2, 0, 0],
+      ].map((hkl) => reflection(turn(bunge([-30, 0, 0]), hkl)));
+      const scores = [...spectrum.scan(turned, axis, 90, Math.PI / 180)];
+      expect(Math.abs(scores.indexOf(Math.max(...scores)) - 30)).toBeLessThanOrEqual(1);
+      const exact = 3 * Math.log(1 + ions.length / 3);
+      expect(scores[30]).toBeGreaterThan(exact + 3 * Math.log(0.75));
+      expect(scores[30]).toBeLessThan(exact + 3 * Math.log(1.2));
+    });
+  });
+});
+
+describe("the reciprocal grid", () => {
+  it.each([
+    { radius: 2, grid: 64, range: 2 * Math.PI, euler: [0, 0, 0] },
+    { radius: 2, grid: 64, range: 2 * Math.PI, euler: [8, 8, 8] },
+    { radius: 4, grid: 64, range: 2 * Math.PI, euler: [30, 50, 10] },
+    { radius: 1.5, grid: 128, range: 4.94, euler: [0, 0, 0] },
+    { radius: 2, grid: 18, range: 9, euler: [0, 0, 0] },
+  ])("is within 0.001 of the direct sum in κ: %o", ({ radius, euler, ...plan }) => {
+    const ions = aluminium(radius, { euler });
+    const [depth, side] = ReciprocalGrid.shape(plan);
+    const volume = new Float32Array(depth * side * side);
+    const peaks = withCloud(ions, (cloud) =>
+      new ReciprocalGrid(radius, plan).peaks(cloud, 2, 7, volume),
+    );
+    const kOf = (index) =>
+      [
+        (index % side) - plan.grid / 2,
+        (Math.floor(index / side) % side) - plan.grid / 2,
+        Math.floor(index / side ** 2),
+      ].map((steps) => (2 * plan.range * steps) / plan.grid);
+    // Errors are largest at the rim, and where peaks or their ghosts are.
+    const high = [...volume.keys()]
+      .filter((index) => volume[index] > 0.3)
+      .sort((a, b) => volume[b] - volume[a]);
+    const drawn = Array.from({ length: 150 }, () => Math.floor(random() * volume.length));
+    const rim = drawn.map((index) => index - (index % side));
+    for (const index of [...high.slice(0, 100), ...drawn, ...rim, 0, volume.length - 1]) {
+      expect(Math.abs(volume[index] - kappaAt(ions, kOf(index)))).toBeLessThan(0.001);
+    }
+    const highest = volume.reduce(
+      (most, value, index) => (value > most && Math.hypot(...kOf(index)) >= 2 ? value : most),
+      0,
+    );
+    expect(peaks[0].kappa).toBeCloseTo(highest, 5);
+    for (const { k, kappa } of peaks) expect(kappa).toBeCloseTo(kappaAt(ions, k), 2);
+  });
+
+  it("lists no peak for an empty ROI", () => {
+    const plan = { grid: 16, range: 5 };
+    expect(
+      withCloud(within([], 2), (cloud) => new ReciprocalGrid(2, plan).peaks(cloud, 2, 3)),
+    ).toEqual([]);
+  });
+});
