@@ -30,11 +30,36 @@ steps:
   score:
     uses: compare
     in: { orientations: index, atoms: specimen }
-  table:
-    uses: export
-    in: { table: score }
-    with: { file: rois.csv }
+  poles:
+    uses: poles
+    in: { rois: score }
+  depth:
+    uses: depth
+    in: { rois: score, poles: poles }
+  grains:
+    uses: grains
+    in: { rois: score, poles: poles }
+  boundaries:
+    uses: boundaries
+    in: { rois: score, grains: grains }
+  labelled-rois:
+    uses: label
+    in: { table: score, grains: grains }
+  labelled-poles:
+    uses: label
+    in: { table: poles, grains: grains }
+
+  rois-csv: { uses: export, in: { table: labelled-rois }, with: { file: rois.csv } }
+  poles-csv: { uses: export, in: { table: labelled-poles }, with: { file: poles.csv } }
+  depth-csv: { uses: export, in: { table: depth }, with: { file: depth.csv } }
+  grains-csv: { uses: export, in: { table: grains }, with: { file: grains.csv } }
+  boundaries-csv: { uses: export, in: { table: boundaries }, with: { file: boundaries.csv } }
   results:
     uses: export
-    in: { rois: score }
+    in:
+      rois: labelled-rois
+      poles: labelled-poles
+      depth: depth
+      grains: grains
+      boundaries: boundaries
     with: { file: results.h5 }

@@ -44,12 +44,46 @@
         <next rois="finer"/>
       </loop>
     </step>
-    <step id="table" uses="export">
-      <in table="scan"/>
+    <step id="poles" uses="poles">
+      <in rois="scan"/>
+    </step>
+    <step id="depth" uses="depth">
+      <in rois="scan" poles="poles"/>
+    </step>
+    <step id="grains" uses="grains">
+      <in rois="scan" poles="poles"/>
+    </step>
+    <step id="boundaries" uses="boundaries">
+      <in rois="scan" grains="grains"/>
+    </step>
+    <step id="labelled-rois" uses="label">
+      <in table="scan" grains="grains"/>
+    </step>
+    <step id="labelled-poles" uses="label">
+      <in table="poles" grains="grains"/>
+    </step>
+    <step id="rois-csv" uses="export">
+      <in table="labelled-rois"/>
       <with file="rois.csv"/>
     </step>
+    <step id="poles-csv" uses="export">
+      <in table="labelled-poles"/>
+      <with file="poles.csv"/>
+    </step>
+    <step id="depth-csv" uses="export">
+      <in table="depth"/>
+      <with file="depth.csv"/>
+    </step>
+    <step id="grains-csv" uses="export">
+      <in table="grains"/>
+      <with file="grains.csv"/>
+    </step>
+    <step id="boundaries-csv" uses="export">
+      <in table="boundaries"/>
+      <with file="boundaries.csv"/>
+    </step>
     <step id="results" uses="export">
-      <in rois="scan"/>
+      <in rois="labelled-rois" poles="labelled-poles" depth="depth" grains="grains" boundaries="boundaries"/>
       <with file="results.h5"/>
     </step>
   </steps>

@@ -53,11 +53,36 @@ steps:
       next: { rois: finer }
       collect: index
       max: ${{ params.refine }}
-  table:
-    uses: export
-    in: { table: scan }
-    with: { file: rois.csv }
+  poles:
+    uses: poles
+    in: { rois: scan }
+  depth:
+    uses: depth
+    in: { rois: scan, poles: poles }
+  grains:
+    uses: grains
+    in: { rois: scan, poles: poles }
+  boundaries:
+    uses: boundaries
+    in: { rois: scan, grains: grains }
+  labelled-rois:
+    uses: label
+    in: { table: scan, grains: grains }
+  labelled-poles:
+    uses: label
+    in: { table: poles, grains: grains }
+
+  rois-csv: { uses: export, in: { table: labelled-rois }, with: { file: rois.csv } }
+  poles-csv: { uses: export, in: { table: labelled-poles }, with: { file: poles.csv } }
+  depth-csv: { uses: export, in: { table: depth }, with: { file: depth.csv } }
+  grains-csv: { uses: export, in: { table: grains }, with: { file: grains.csv } }
+  boundaries-csv: { uses: export, in: { table: boundaries }, with: { file: boundaries.csv } }
   results:
     uses: export
-    in: { rois: scan }
+    in:
+      rois: labelled-rois
+      poles: labelled-poles
+      depth: depth
+      grains: grains
+      boundaries: boundaries
     with: { file: results.h5 }

@@ -3,6 +3,10 @@ import { dictionary } from "./dictionary/build.js";
 import { match } from "./dictionary/match.js";
 import { exportStep } from "./export.js";
 import { fourier } from "./fourier.js";
+import { boundaries } from "./grains/boundaries.js";
+import { grains } from "./grains/grains.js";
+import { label } from "./grains/label.js";
+import { depth, poles } from "./grains/poles.js";
 import { index } from "./index/step.js";
 import { range } from "./range.js";
 import { refine } from "./refine.js";
@@ -24,6 +28,11 @@ const STEPS = [
   rois,
   index,
   refine,
+  poles,
+  depth,
+  grains,
+  label,
+  boundaries,
   signature,
   sdm,
   harmonics,

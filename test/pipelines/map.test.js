@@ -276,11 +276,19 @@ describe("the samples", () => {
   });
 });
 
-it("the demo scores itself against its truth", () => {
-  const { run } = project().run("demo");
+it("the demo finds its true phases, orientations and grains", () => {
+  const folder = project();
+  const { run } = folder.run("demo");
   const { figures } = run.steps.find(({ uses }) => uses === "compare");
   expect(figures.scored_rois).toBeGreaterThan(500);
   expect(figures.share_within_1_deg).toBeGreaterThanOrEqual(0.98);
+
+  const inner = folder.csv("out/rois.csv").filter((row) => row.share >= 0.65 && row.grain);
+  const distinct = (key) => new Set(inner.map(key)).size;
+  expect(folder.csv("out/grains.csv")).toHaveLength(distinct((row) => row.true_grain));
+  expect(distinct((row) => `${row.grain} ${row.true_grain}`)).toBe(
+    distinct((row) => row.true_grain),
+  );
 });
 
 it("inspect describes a reconstruction, a range file and a result", () => {

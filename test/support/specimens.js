@@ -147,3 +147,43 @@ export function posBytes(ions, recordBytes = 16) {
   );
   return bytes;
 }
+
+/**
+ * Ions of a disc 30 nm wide and 6 nm thick, as if from a tip: sharp along a local normal that fans out
+ * to 37° from z, and blurred across it. `stretch` then scales x, y and z, as miscalibration does.
+ */
+export function tipIons({ edges, sites }, { euler, random, stretch = [1, 1, 1] }) {
+  const [a, b, c] = edges.map((edge) => turn(bunge(euler), edge));
+  const reach = Math.ceil(16 / Math.min(...[a, b, c].map((edge) => 0.85 * Math.hypot(...edge))));
+  const ions = [];
+  for (let i = -reach; i <= reach; i++) {
+    for (let j = -reach; j <= reach; j++) {
+      for (let k = -reach; k <= reach; k++) {
+        if (Math.abs(i * a[2] + j * b[2] + k * c[2]) > 4) continue;
+        for (const [element, [u, v, w]] of sites) {
+          const site = [0, 1, 2].map(
+            (axis) => (i + u) * a[axis] + (j + v) * b[axis] + (k + w) * c[axis],
+          );
+          if (Math.abs(site[2]) > 3 || Math.hypot(site[0], site[1]) > 15 || random() > 0.8)
+            continue;
+          const normal = [
+            site[0] / 25,
+            site[1] / 25,
+            Math.sqrt(1 - (site[0] ** 2 + site[1] ** 2) / 625),
+          ];
+          const blur = [0, 1, 2].map(() => 0.25 * gaussian(random));
+          const along =
+            0.02 * gaussian(random) -
+            blur.reduce((sum, value, axis) => sum + value * normal[axis], 0);
+          ions.push([
+            ...site.map(
+              (value, axis) => (value + blur[axis] + along * normal[axis]) * stretch[axis],
+            ),
+            MASS[element],
+          ]);
+        }
+      }
+    }
+  }
+  return ions;
+}

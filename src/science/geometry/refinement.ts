@@ -1,6 +1,7 @@
 /** Splitting the cells of ROIs, and finding which lie next to each other. */
 
 import type { Vector } from "../math/vector.js";
+import { PointBins } from "./point-bins.js";
 
 /** The centres of the split³ cubes that fill a cube, with x running fastest. */
 export function childCentres([x, y, z]: Vector, side: number, split: number): Vector[] {
@@ -32,4 +33,29 @@ export function forEachNeighbourPair(
       if (other !== undefined) visit(row, other);
     }
   }
+}
+
+/** The side of each cell that was not split, and 0 for each that holds cells of the next level. */
+export function leafCells(
+  centres: ArrayLike<number>,
+  levels: ArrayLike<number>,
+  sides: ArrayLike<number>,
+): Float64Array {
+  const leaves = Float64Array.from(sides);
+  const rowsAt = (level: number): number[] =>
+    [...leaves.keys()].filter((row) => levels[row] === level);
+  for (let level = 1, children; (children = rowsAt(level)).length > 0; level++) {
+    const parents = rowsAt(level - 1);
+    const bins = new PointBins(centres, children, sides[parents[0]]);
+    for (const parent of parents) {
+      const holds = (child: number): boolean =>
+        [0, 1, 2].every(
+          (axis) =>
+            Math.abs(centres[3 * child + axis] - centres[3 * parent + axis]) < sides[parent] / 2,
+        );
+      if (bins.around(bins.keyOf(parent)).some((key) => bins.bins.get(key)?.some(holds)))
+        leaves[parent] = 0;
+    }
+  }
+  return leaves;
 }

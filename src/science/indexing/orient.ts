@@ -2,12 +2,12 @@
 
 import { disorientation, nearestEquivalent, nearestRotation } from "../crystal/rotation.js";
 import { highest } from "../math/statistics.js";
-import { apply, determinant, distance, scale, type Matrix } from "../math/vector.js";
+import { apply, degrees, determinant, distance, scale, type Matrix } from "../math/vector.js";
 import type { Peak, Spectrum } from "../signal/spectrum.js";
 import type { Candidate } from "./candidate.js";
 import { Chemistry, type ElementWeights } from "./chemistry.js";
 import { logChanceOfLattice, strongestPair } from "./evidence.js";
-import type { Sample } from "./refine.js";
+import { RIGID, type Sample } from "./refine.js";
 import { anchorPeaks, searchAbout } from "./search.js";
 import { solve, type Solution } from "./solution.js";
 
@@ -26,6 +26,8 @@ export interface Orientation {
   rotation: Matrix;
   /** Measured spacing over nominal. */
   spacingRatio: number;
+  /** About the most by which its strain bends an angle between planes, in degrees. */
+  bend: number;
   /** The estimated r.m.s. error, in degrees. */
   error: number;
   /** ln of the number of such matches that chance would give in the whole search, without the strongest planes. */
@@ -147,6 +149,8 @@ export function orient(
     phase: winner.phase,
     rotation,
     spacingRatio: spacingRatioOf(winner),
+    // A right angle changes by the difference of two principal strains: 1.2 to 1.4 times their root sum of squares.
+    bend: winner.fit.freedom === RIGID ? 0 : degrees(1.3 * winner.shear),
     error: winner.error,
     logExpected,
   };

@@ -4,7 +4,7 @@ import type { Entry } from "../../engine/cache/entry.js";
 import type { EntryWriter } from "../../engine/cache/entry-writer.js";
 import type { ColumnSpec, Table } from "../../formats/table.js";
 import type { EdgeRule } from "../../science/geometry/placement.js";
-import { writeTable } from "./table.js";
+import { readTriples, writeTable } from "./table.js";
 
 /** How a set of ROIs was laid out. Every table of ROIs passes it on, so that any of them can be refined. */
 export interface Layout {
@@ -116,10 +116,6 @@ export function layoutOf(rois: Entry): Layout {
 }
 
 export function readRois(rois: Entry): RoiSet {
-  const level = rois.read("level");
-  const centres = new Float64Array(3 * level.length);
-  ["x", "y", "z"].forEach((name, axis) => {
-    rois.read(name).forEach((value, row) => (centres[3 * row + axis] = value));
-  });
-  return { layout: layoutOf(rois), centres, level, cell: rois.read("cell") };
+  const centres = readTriples(rois, ["x", "y", "z"]);
+  return { layout: layoutOf(rois), centres, level: rois.read("level"), cell: rois.read("cell") };
 }

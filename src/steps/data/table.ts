@@ -40,3 +40,48 @@ export function readLabels(entry: Entry, name: string): (string | undefined)[] {
 export function emptyColumn(spec: ColumnSpec, rows: number): Column {
   return { ...spec, values: new Float32Array(rows).fill(NaN) };
 }
+
+export type Cell = number | string | undefined;
+export type Row = Partial<Record<string, Cell>>;
+
+/** A table from a few rows. A column is text if its spec has `labels`, which are filled in from the rows. */
+export function tableOfRows(specs: readonly ColumnSpec[], rows: readonly Row[]): Table {
+  return specs.map((spec) => {
+    const cells = rows.map((row) => row[spec.name]);
+    if (!spec.labels)
+      return {
+        ...spec,
+        values: Float64Array.from(cells, (cell) => (typeof cell === "number" ? cell : NaN)),
+      };
+    const labels = [...new Set(cells.filter((cell) => typeof cell === "string"))];
+    return {
+      ...spec,
+      labels,
+      values: Float64Array.from(cells, (cell) =>
+        typeof cell === "string" ? labels.indexOf(cell) : NaN,
+      ),
+    };
+  });
+}
+
+/** The rows of a small table. */
+export function rowsOfTable(entry: Entry): Row[] {
+  const table = readTable(entry);
+  return Array.from(table[0].values, (_, row) =>
+    Object.fromEntries(
+      table.map(({ name, labels, values }) => [
+        name,
+        Number.isNaN(values[row]) ? undefined : (labels?.[values[row]] ?? values[row]),
+      ]),
+    ),
+  );
+}
+
+/** Three columns as x, y, z triples. */
+export function readTriples(entry: Entry, names: readonly string[]): Float64Array {
+  const triples = new Float64Array(3 * entry.dataset(names[0]).rows);
+  names.forEach((name, axis) =>
+    entry.read(name).forEach((value, row) => (triples[3 * row + axis] = value)),
+  );
+  return triples;
+}

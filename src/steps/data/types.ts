@@ -30,6 +30,16 @@ export const ORIENTATIONS: DataType = {
   description: "ROIs with their phase and orientation",
   extends: SCORES,
 };
+export const POLES: DataType = {
+  name: "poles",
+  description: "A table with a row for each pole",
+  extends: TABLE,
+};
+export const GRAINS: DataType = {
+  name: "grains",
+  description: "A table with a row for each grain",
+  extends: TABLE,
+};
 export const DICTIONARY: DataType = {
   name: "dictionary",
   description: "Reference signatures in every orientation",

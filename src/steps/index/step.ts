@@ -21,6 +21,14 @@ const { length, number, list } = setting;
 /** Radius over smallest spacing. An ROI's spectrum grows as its cube, and takes 0.6 GB a thread at this value. */
 const FINEST = 120;
 
+const BEND = {
+  name: "bend_deg",
+  description:
+    "About the most by which strain bends an angle between planes; 0 if no strain is significant",
+  units: "degree",
+  decimals: 3,
+};
+
 /** Prepares the phases for these ions, and says what the ions cannot show. */
 function phasesFor(
   atoms: Entry,
@@ -113,11 +121,13 @@ export const index = defineStep({
     const values = await roiColumns(context, { task: indexTask, shared: { ...rest, ...prepared } });
     const table = standardTable(
       values,
-      [],
+      [BEND],
       phases.map(({ name }) => name),
     );
     writeRois(output, readRois(inputs.rois), table, {
       phases,
+      sought: prepared.candidates.flatMap((candidate, phase) => (candidate ? phase : [])),
+      band: rest.band,
       significance: rest.significance,
       warnings,
     } satisfies MapMeta);

@@ -7,11 +7,16 @@ import type { Phase } from "../../science/crystal/phase.js";
 import { millerText, reflectionsOf } from "../../science/crystal/reflections.js";
 import { familiesOf, symmetryOf } from "../../science/crystal/symmetry.js";
 import { highest, median } from "../../science/math/statistics.js";
+import type { Band } from "../../science/signal/significance.js";
+import { scaleText } from "../data/scale-text.js";
 import { STATUSES, type Status } from "../data/rois.js";
 import { roisText } from "../data/scores-summary.js";
 
 export interface MapMeta {
   phases: Phase[];
+  /** The indices of those that the ions could show. */
+  sought: number[];
+  band: Band;
   significance: number;
   warnings: string[];
 }
@@ -95,8 +100,13 @@ export function summarizeMap(result: Entry): Summary {
     const errors = where("error_deg", (row) => phaseOf[row] === phase);
     if (errors.length === 0) return;
     const ratio = median(where("spacing_ratio", (row) => phaseOf[row] === phase));
+    const bend = median(where("bend_deg", (row) => phaseOf[row] === phase));
+    const angles =
+      bend > 0
+        ? `angles between planes are off by up to ${bend.toFixed(1)}°`
+        : "angles show no distortion";
     findings.push(
-      `${name}: ${counted(errors.length, "ROI")}, median estimated error ${median(errors).toFixed(2)}°, spacings ${ratio.toFixed(3)} times nominal.`,
+      `${name}: ${counted(errors.length, "ROI")}, with a median estimated error of ${median(errors).toFixed(2)}°. Spacings are ${scaleText(ratio)}, and ${angles}.`,
     );
   });
   // Where lattices show whole, the few ROIs with planes only lie on boundaries and say nothing new.

@@ -15,6 +15,7 @@ const NAMES = [
   "error_deg",
   "p_value",
   "spacing_ratio",
+  "bend_deg",
   ...PLANE_COLUMNS,
 ];
 
@@ -36,6 +37,7 @@ export const indexTask: Task<IndexerSettings, RoiChunk, RoiResult> = {
         [values.phi1[row], values.Phi[row], values.phi2[row]] = toEuler(orientation.rotation);
         values.error_deg[row] = orientation.error;
         values.spacing_ratio[row] = orientation.spacingRatio;
+        values.bend_deg[row] = orientation.bend;
       };
     });
     return { values };

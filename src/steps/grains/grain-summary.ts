@@ -1,0 +1,72 @@
+import { counted, listed } from "../../base/words.js";
+import type { Entry } from "../../engine/cache/entry.js";
+import type { Summary } from "../../engine/step.js";
+import { scaleText } from "../data/scale-text.js";
+import { rowsOfTable, type Cell, type Row } from "../data/table.js";
+import { EULER } from "./columns.js";
+import type { GrainsMeta } from "./grain-rows.js";
+
+/** Grains from poles, and fibres, that get a line of their own. */
+const GRAINS_NAMED = 4;
+
+const fixed = (cell: Cell, decimals: number): string => Number(cell).toFixed(decimals);
+const anglesText = (row: Row, prefix = ""): string =>
+  `(${EULER.map((name) => fixed(row[prefix + name], 1)).join(", ")})`;
+
+function poleGrainText(row: Row, poles: Row[]): string {
+  const families = [...new Set(poles.map(({ hkl }) => String(hkl)))].join(" ");
+  const found =
+    `Grain ${fixed(row.grain, 0)}: ${String(row.phase)} at ${anglesText(row)} ± ${fixed(row.error_deg, 1)}°, ` +
+    `from ${counted(poles.length, "pole")} ${families}, with a residual of ${fixed(row.residual_deg, 2)}°.`;
+  const rival = row.rivals
+    ? ` A rival fits about as well: ${String(row.rival_phase)} at ${anglesText(row, "rival_")}, ${fixed(row.rival_angle_deg, 0)}° away` +
+      `${row.rivals === 1 ? "" : `; ${counted(Number(row.rivals), "rival")} in all`}.`
+    : "";
+  return (
+    found +
+    rival +
+    (poles.length < 3
+      ? " Two poles can match by accident, if they belong to different grains."
+      : "")
+  );
+}
+
+function fibreText(row: Row, { hkl, phase, alternatives }: Row): string {
+  const planes = `${phase === undefined ? "" : `${String(phase)} `}${String(hkl)}`;
+  const index = alternatives
+    ? `Its spacing cannot settle its index: ${planes}, or else ${String(alternatives)}`
+    : `It is ${planes}`;
+  return `Grain ${fixed(row.grain, 0)} has one pole, which fixes a fibre and no orientation.${hkl ? ` ${index}.` : ""}`;
+}
+
+function calibrationText(row: Row): string {
+  return (
+    `In grain ${fixed(row.grain, 0)} the reconstruction's spacings are ${scaleText(Number(row.spacing_ratio))}, and the angles ` +
+    `between poles differ from the crystal's by up to ${fixed(row.bend_deg, 1)}°. Lengths along z are ` +
+    `${scaleText(Number(row.depth_scale), ["long", "short"])}, and across z ${scaleText(Number(row.lateral_scale), ["long", "short"])}.`
+  );
+}
+
+export function summarizeGrains(result: Entry): Summary {
+  const [rows, { poleRows }] = [rowsOfTable(result), result.meta as GrainsMeta];
+  const [ofRois, ofPoles, fibres] = ["rois", "poles", "fibre"].map((source) =>
+    rows.filter((row) => row.source === source),
+  );
+  const polesOf = ({ grain }: Row): Row[] => poleRows.filter((pole) => pole.grain === grain);
+  const byPhase = [...new Set(ofRois.map(({ phase }) => phase))].map(
+    (phase) => `${ofRois.filter((row) => row.phase === phase).length} of ${String(phase)}`,
+  );
+  const unnamed =
+    Math.max(0, ofPoles.length - GRAINS_NAMED) + Math.max(0, fibres.length - GRAINS_NAMED);
+  const surest = ofPoles.find(({ uncertain }) => uncertain === "no") ?? ofPoles.at(0);
+  const findings = [
+    ...(ofRois.length > 0
+      ? [`The oriented ROIs form ${counted(ofRois.length, "grain")}: ${listed(byPhase)}.`]
+      : []),
+    ...ofPoles.slice(0, GRAINS_NAMED).map((row) => poleGrainText(row, polesOf(row))),
+    ...fibres.slice(0, GRAINS_NAMED).map((row) => fibreText(row, polesOf(row)[0])),
+    ...(unnamed > 0 ? [`The table of grains has ${unnamed} more from poles.`] : []),
+    ...(surest ? [calibrationText(surest)] : []),
+  ];
+  return { findings, figures: { grains: ofRois.length + ofPoles.length, fibres: fibres.length } };
+}

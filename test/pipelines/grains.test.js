@@ -1,0 +1,126 @@
+import { describe, expect, it } from "vitest";
+import { sample } from "../support/available.js";
+import { project, set } from "../support/cli.js";
+import {
+  angleOff,
+  bunge,
+  crystalBall,
+  CRYSTALS,
+  eulerOf,
+  posBytes,
+  RRNG,
+  tipIons,
+  turn,
+  uniform,
+} from "../support/specimens.js";
+
+function map(parameters, files = {}) {
+  const folder = project(files);
+  const { stdout } = folder.run("map", ...set({ phases: "Al", ...parameters }));
+  const tables = ["rois", "poles", "depth", "grains", "boundaries"].map((name) => [
+    name,
+    folder.csv(`out/${name}.csv`),
+  ]);
+  return { stdout, ...Object.fromEntries(tables) };
+}
+const mapIons = (ions, parameters) =>
+  map(
+    { reconstruction: "a.pos", ranges: "a.rrng", ...parameters },
+    { "a.pos": posBytes(ions), "a.rrng": RRNG },
+  );
+
+describe("the sample", () => {
+  const mapSample = (context, name, parameters) =>
+    map({
+      reconstruction: sample(context, `specimens/${name}.pos`),
+      ranges: sample(context, "specimens/made.rrng"),
+      ...parameters,
+    });
+
+  it("tip is one grain, with its four strong poles indexed", (context) => {
+    const { grains, poles, boundaries } = mapSample(context, "tip");
+    expect(grains).toMatchObject([{ source: "poles", phase: "Al", uncertain: "no" }]);
+    expect(angleOff(eulerOf(grains[0]), [20, 25, 40])).toBeLessThan(0.5);
+    const strong = poles.slice(0, 4).map(({ hkl, tilt_deg }) => `${hkl} ${Math.round(tilt_deg)}`);
+    expect(strong.sort()).toEqual(["{111} 30", "{200} 25", "{220} 30", "{311} 2"]);
+    expect(boundaries).toEqual([]);
+  });
+
+  it("miscalibrated tip is oriented, and its spacings are called too large", (context) => {
+    const { grains, stdout } = mapSample(context, "tip-miscalibrated");
+    expect(grains).toHaveLength(1);
+    expect(angleOff(eulerOf(grains[0]), [20, 25, 40])).toBeLessThan(1);
+    expect(Math.abs(grains[0].spacing_ratio - 1.1)).toBeLessThan(0.02);
+    expect(stdout).toMatch(
+      /spacings are (9|10)\.\d % too large, and the angles between poles differ/,
+    );
+  });
+
+  it("bicrystal is two grains and their boundary", (context) => {
+    const { grains, boundaries } = mapSample(context, "tip-bicrystal");
+    const [upper, lower] = grains.toSorted((a, b) => b.z - a.z);
+    expect([grains.length, boundaries.length]).toEqual([2, 1]);
+    expect(angleOff(eulerOf(upper), [20, 25, 40])).toBeLessThan(1);
+    expect(angleOff(eulerOf(lower), [200, 38, 12])).toBeLessThan(1);
+    expect(Math.abs(boundaries[0].angle_deg - 47)).toBeLessThan(1);
+  });
+
+  it("tungsten is a fibre, of uncertain index", (context) => {
+    const { grains, poles } = mapSample(context, "tungsten", {
+      ranges: sample(context, "specimens/tungsten.rrng"),
+      phases: "W",
+      edge: "keep",
+    });
+    expect(grains).toMatchObject([
+      { source: "fibre", phi1: undefined, Phi: undefined, phi2: undefined },
+    ]);
+    expect(poles).toMatchObject([{ grain: 1, uncertain: "yes" }]);
+  });
+});
+
+it.each([
+  ["W", [70, 30, 20]],
+  ["Ti", [10, 65, 15]],
+])("a stretched tip of %s is oriented from its poles", (name, euler) => {
+  const ions = tipIons(CRYSTALS[name], { euler, random: uniform(1), stretch: [0.97, 0.97, 1.08] });
+  const { grains, poles, depth, rois } = mapIons(ions, { phases: `Al,${name}` });
+  expect(grains).toMatchObject([{ source: "poles", phase: name }]);
+  expect(angleOff(eulerOf(grains[0]), euler, CRYSTALS[name].laue)).toBeLessThan(0.5);
+  expect(grains[0].depth_scale).toBeCloseTo(1.08, 2);
+  expect(grains[0].lateral_scale).toBeCloseTo(0.97, 1);
+  expect(rois.filter(({ grain }) => grain === 1)).toHaveLength(grains[0].rois);
+  for (const pole of poles.filter(({ grain }) => grain === 1)) {
+    // A plane's normal has the dot product h/d with the cell's first edge, and so on.
+    const edges = CRYSTALS[name].edges.map((edge) => turn(bunge(eulerOf(grains[0])), edge));
+    const k = [0.97 * pole.nx, 0.97 * pole.ny, 1.08 * pole.nz].map((value) => value / pole.d);
+    turn(edges, k).forEach((index, axis) =>
+      expect(index).toBeCloseTo([pole.h, pole.k, pole.l][axis], 1),
+    );
+    const slices = depth.filter((slice) => slice.pole === pole.pole);
+    expect(slices.reduce((sum, slice) => sum + slice.rois, 0)).toBe(pole.rois);
+    for (const slice of slices) expect(slice.d).toBeCloseTo(pole.d, 2);
+  }
+});
+
+it("a coherent twin is two grains, and is named Σ3", () => {
+  // Both have [111] along z, and differ by 60° about it. The whole is then tilted.
+  const [options, tilt] = [
+    { radius: 8, random: uniform(1), sigmaZ: 0.025, kept: 0.8 },
+    bunge([30, 40, 0]),
+  ];
+  const ions = [
+    ...crystalBall(CRYSTALS.Al, { euler: [0, 54.7356, 45], ...options }).filter(([, , z]) => z < 0),
+    ...crystalBall(CRYSTALS.Al, { euler: [60, 54.7356, 45], ...options }).filter(
+      ([, , z]) => z >= 0,
+    ),
+  ].map((ion) => [...turn(tilt, ion), ion[3]]);
+  const { grains, boundaries, stdout } = mapIons(ions, { refine: 1 });
+  expect(grains.map(({ source }) => source)).toEqual(["rois", "rois"]);
+  expect(boundaries).toMatchObject([{ grain_a: 1, grain_b: 2, sigma: 3 }]);
+  const [{ angle_deg, nx, ny, nz }] = boundaries;
+  expect(angle_deg).toBeCloseTo(60, 1);
+  expect(Math.abs(turn([[nx, ny, nz]], turn(tilt, [0, 0, 1]))[0])).toBeGreaterThan(
+    Math.cos((3 * Math.PI) / 180),
+  );
+  expect(stdout).toContain("One boundary, of 60.0°: Σ3.");
+});
