@@ -23,6 +23,15 @@ const OVERSAMPLING = 1.25;
 const WIDTH = 6;
 const SLABS_HELD = 3;
 
+/** The index of the next real part in a slab whose |F|² is above `floor`, or `end`. Four real parts are followed by their imaginary ones. */
+function nextAbove(values: Float32Array, from: number, end: number, floor: number): number {
+  for (let at = from; at < end; at++) {
+    at += at & 4;
+    if (at < end && values[at] * values[at] + values[at + 4] * values[at + 4] > floor) return at;
+  }
+  return end;
+}
+
 export class ReciprocalGrid {
   readonly #transform: Transform;
   readonly #slabs: Floats;
@@ -91,27 +100,37 @@ export class ReciprocalGrid {
     const [side, start, { view }] = [2 * half + 1, (slab % SLABS_HELD) * slabFloats, this.#slabs];
     const lowest = (): number => (peaks.length < count ? 0 : (peaks[count - 1].kappa * atoms) ** 2);
     let floor = lowest();
-    for (let cell = 0; cell < side * side; cell++) {
-      for (let lane = 0, at = start + 8 * cell; lane < 4; lane++, at++) {
-        const squared = view[at] * view[at] + view[at + 4] * view[at + 4];
-        if (squared <= floor) continue;
-        const k: Vector = [(cell % side) - half, Math.floor(cell / side) - half, 4 * slab + lane];
-        if (k[2] > half || Math.hypot(...k) * step < least || !this.#isTop(k, squared)) continue;
-        // Within a peak's half-width, or opposite, is the same peak.
-        const near = Math.max(1.5, 0.3 / (radius * step));
-        const twin = peaks.findIndex(
-          (peak) => Math.min(distance(peak.k, k), distance(peak.k, scale(k, -1))) < near,
-        );
-        const kappa = Math.sqrt(squared) / atoms;
-        if (twin >= 0 && peaks[twin].kappa >= kappa) continue;
-        peaks[twin >= 0 ? twin : peaks.length] = { k, kappa };
-        peaks.sort((a, b) => b.kappa - a.kappa).splice(count);
-        floor = lowest();
-      }
+    const end = start + slabFloats;
+    for (
+      let at = nextAbove(view, start, end, floor);
+      at < end;
+      at = nextAbove(view, at + 1, end, floor)
+    ) {
+      const cell = (at - start) >> 3;
+      const x = (cell % side) - half;
+      const y = Math.floor(cell / side) - half;
+      const z = 4 * slab + (at & 3);
+      const squared = this.#squared(x, y, z);
+      if (
+        z > half ||
+        (x * x + y * y + z * z) * step * step < least * least ||
+        !this.#isTop(x, y, z, squared)
+      )
+        continue;
+      // Within a peak's half-width, or opposite, is the same peak.
+      const [k, near]: [Vector, number] = [[x, y, z], Math.max(1.5, 0.3 / (radius * step))];
+      const twin = peaks.findIndex(
+        (peak) => Math.min(distance(peak.k, k), distance(peak.k, scale(k, -1))) < near,
+      );
+      const kappa = Math.sqrt(squared) / atoms;
+      if (twin >= 0 && peaks[twin].kappa >= kappa) continue;
+      peaks[twin >= 0 ? twin : peaks.length] = { k, kappa };
+      peaks.sort((a, b) => b.kappa - a.kappa).splice(count);
+      floor = lowest();
     }
   }
 
-  #isTop([x, y, z]: Vector, squared: number): boolean {
+  #isTop(x: number, y: number, z: number, squared: number): boolean {
     return [-1, 1].every(
       (by) =>
         Math.max(
