@@ -1,0 +1,35 @@
+# Uses every built-in step once, on small seeded input. See versions.test.js.
+apxtal: 1
+steps:
+  transcode: { uses: transcode, with: { file: tip.pos } }
+  range: { uses: range, in: { atoms: transcode }, with: { file: tip.rrng } }
+  surface: { uses: surface, in: { atoms: range } }
+  rois: { uses: rois, in: { surface: surface }, with: { spacing: 2.5 nm, edge: keep } }
+  index: { uses: index, in: { atoms: range, rois: rois }, with: { phases: Al } }
+  refine: { uses: refine, in: { scores: index, surface: surface } }
+  poles: { uses: poles, in: { rois: index } }
+  depth: { uses: depth, in: { rois: index, poles: poles } }
+  grains: { uses: grains, in: { rois: index, poles: poles } }
+  label: { uses: label, in: { table: poles, grains: grains } }
+  export: { uses: export, in: { table: rois }, with: { file: rois.csv } }
+
+  synthesize:
+    uses: synthesize
+    with: { phases: [Al, Al3Sc], size: 10 nm, grainSize: 10 nm, sigmaZ: 0.025 nm, kept: 0.8 }
+  made-surface: { uses: surface, in: { atoms: synthesize } }
+  made-rois: { uses: rois, in: { surface: made-surface }, with: { edge: keep, spacing: 2.5 nm } }
+  few: { uses: rois, in: { surface: made-surface }, with: { count: 3 } }
+  made-index:
+    { uses: index, in: { atoms: synthesize, rois: made-rois }, with: { phases: [Al, Al3Sc] } }
+  made-grains: { uses: grains, in: { rois: made-index } }
+  boundaries: { uses: boundaries, in: { rois: made-index, grains: made-grains } }
+  compare: { uses: compare, in: { orientations: made-index, atoms: synthesize } }
+  intersect: { uses: intersect, in: &few { atoms: synthesize, rois: few } }
+  signature: { uses: signature, in: *few, with: { phase: Al, level: 4 } }
+  sdm: { uses: sdm, in: *few, with: { directions: [[0, 0, 1]] } }
+  harmonics: { uses: harmonics, in: *few, with: { phase: Al, level: 4, modes: 64 } }
+  fourier: { uses: fourier, in: *few }
+  dictionary: { uses: dictionary, with: { phases: Al, level: 4, nodes: 60, resolution: 8 } }
+  match: { uses: match, in: { <<: *few, dictionary: dictionary } }
+  spatstat:
+    { uses: spatstat, in: { atoms: synthesize, surface: made-surface }, with: { radius: 0.5 nm } }
