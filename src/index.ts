@@ -1,9 +1,14 @@
 /** The library's public face. Each export is a promise to users, so there are few. */
 
-import { runGraph, type RunOptions, type RunResult } from "./engine/run/run.js";
-import { checkGraph } from "./engine/spec/graph.js";
-import { argument } from "./engine/spec/parameters.js";
-import { readPipeline } from "./engine/spec/pipeline.js";
+import { loadJob, type Request } from "./engine/study/request.js";
+import {
+  planJob,
+  runJob,
+  type PlannedCase,
+  type RunOptions,
+  type RunResult,
+} from "./engine/study/run-job.js";
+import { watch, type FileOutcome, type WatchOptions } from "./engine/watch/watch.js";
 import { BUILT_IN_STEPS } from "./steps/registry.js";
 
 export { InputError } from "./base/errors.js";
@@ -12,18 +17,26 @@ export { defineStep, SettingError } from "./engine/step.js";
 export { readTable, writeTable } from "./steps/data/table.js";
 export * as types from "./steps/data/types.js";
 export type { RunEvent } from "./engine/run/events.js";
-export type { RunOptions, RunRecord, RunResult } from "./engine/run/run.js";
+export type { RunRecord } from "./engine/run/run.js";
+export type { FileOutcome, PlannedCase, Request, RunOptions, RunResult, WatchOptions };
 
-/** Runs a pipeline file, or a shipped pipeline by name, as `apxtal run` does. `set` gives its parameters. */
+/** Runs a pipeline file, or a shipped pipeline by name, as `apxtal run` does. Bad input throws an InputError. */
 export async function runPipeline(
   pipeline: string,
-  options: RunOptions & { set?: Record<string, unknown> } = {},
+  options: RunOptions & Request = {},
 ): Promise<RunResult> {
-  const given = Object.entries(options.set ?? {}).map(
-    ([name, value]) => [name, argument(value, `set.${name}`)] as const,
-  );
-  return runGraph(
-    checkGraph(await readPipeline(pipeline), new Map(given), BUILT_IN_STEPS),
-    options,
-  );
+  return runJob(await loadJob(pipeline, options, BUILT_IN_STEPS), options);
+}
+
+/** Says what `runPipeline` would do, as `apxtal plan` does. A lone run is one case with an empty name. */
+export async function planPipeline(
+  pipeline: string,
+  options: RunOptions & Request = {},
+): Promise<PlannedCase[]> {
+  return planJob(await loadJob(pipeline, options, BUILT_IN_STEPS), options);
+}
+
+/** Runs a pipeline on each file that matches a pattern, as `apxtal watch` does. */
+export function watchPipeline(pipeline: string, options: WatchOptions): Promise<FileOutcome[]> {
+  return watch(pipeline, options, BUILT_IN_STEPS);
 }

@@ -4,12 +4,14 @@ import {
   fsyncSync,
   mkdirSync,
   openSync,
+  readdirSync,
   renameSync,
   rmSync,
   statSync,
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { errorCode } from "./errors.js";
 
 /** A path as the user would type it: relative when it lies under the working folder. */
 export function displayPath(path: string): string {
@@ -19,7 +21,10 @@ export function displayPath(path: string): string {
 
 /** A hidden, unique name beside `path`, from which a rename onto `path` is atomic. */
 export function pathAside(path: string): string {
-  return join(dirname(path), `.${basename(path)}.${randomBytes(6).toString("hex")}.part`);
+  return join(
+    dirname(path),
+    `.${basename(path)}.${process.pid}-${randomBytes(6).toString("hex")}.part`,
+  );
 }
 
 /** Waits until the file's data is on the disk. */
@@ -48,4 +53,32 @@ export function writeWhole(path: string, content: string | Uint8Array): void {
 export function stampOf(path: string): string {
   const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
   return stats ? [stats.size, stats.mtimeNs, stats.ctimeNs, stats.ino].join(" ") : "absent";
+}
+
+/** The names in a folder; none if it is not there. */
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch (error) {
+    if (errorCode(error) === "ENOENT") return [];
+    throw error;
+  }
+}
+
+/** Whether this machine has a process of that number. */
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return errorCode(error) === "EPERM";
+  }
+}
+
+/** Removes what `pathAside` named for this path in processes that were killed. */
+export function removeAbandoned(path: string): void {
+  for (const name of namesIn(dirname(path))) {
+    const match = /^\.(.*)\.(\d+)-[\da-f]{12}\.part$/.exec(name);
+    if (match?.[1] === basename(path) && !isRunning(Number(match[2])))
+      rmSync(join(dirname(path), name), { force: true });
+  }
 }

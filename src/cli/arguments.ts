@@ -1,34 +1,33 @@
 import { InputError } from "../base/errors.js";
-import { checkGraph, type Graph } from "../engine/spec/graph.js";
-import { argument, readArguments, type Arguments } from "../engine/spec/parameters.js";
-import { readPipeline } from "../engine/spec/pipeline.js";
+import type { Job } from "../engine/study/job.js";
+import { loadJob, type Request } from "../engine/study/request.js";
 import { BUILT_IN_STEPS } from "../steps/registry.js";
 
 export interface PipelineFlags {
   set?: string[];
+  sweep?: string[];
   params?: string;
 }
 
 /** Splits the NAME=VALUE of an option at its first equals sign. */
-export function assignment(
-  option: string,
-  text: string,
-): { name: string; value: string; source: string } {
-  const [equals, source] = [text.indexOf("="), `${option} ${text}`];
-  if (equals < 1) throw new InputError(`write ${option} NAME=VALUE.`, { source });
-  return { name: text.slice(0, equals).trim(), value: text.slice(equals + 1), source };
+export function assignment(option: string, text: string): [string, string] {
+  const equals = text.indexOf("=");
+  if (equals < 1)
+    throw new InputError(`write ${option} NAME=VALUE.`, { source: `${option} ${text}` });
+  return [text.slice(0, equals).trim(), text.slice(equals + 1)];
 }
 
-/** `--set` overrides `--params`, and a later `--set` an earlier one. */
-async function argumentsOf({ set = [], params }: PipelineFlags): Promise<Arguments> {
-  const given = new Map(params === undefined ? [] : await readArguments(params));
-  for (const text of set) {
-    const { name, value, source } = assignment("--set", text);
-    given.set(name, argument(value, source));
-  }
-  return given;
+/** A later option for a name overrides an earlier one. */
+export function requestOf({
+  set = [],
+  sweep = [],
+  params,
+}: PipelineFlags): Request & Required<Pick<Request, "set" | "sweep">> {
+  const valuesOf = (option: string, texts: string[]) =>
+    Object.fromEntries(texts.map((text) => assignment(option, text)));
+  return { params, set: valuesOf("--set", set), sweep: valuesOf("--sweep", sweep) };
 }
 
-export async function graphOf(pipeline: string, flags: PipelineFlags): Promise<Graph> {
-  return checkGraph(await readPipeline(pipeline), await argumentsOf(flags), BUILT_IN_STEPS);
+export function jobOf(pipeline: string, flags: PipelineFlags): Promise<Job> {
+  return loadJob(pipeline, requestOf(flags), BUILT_IN_STEPS);
 }

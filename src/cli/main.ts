@@ -1,11 +1,13 @@
 /** The command line. Each command loads its code when it is chosen, so that `--help` starts at once. */
 
-import { Command, CommanderError, InvalidArgumentError } from "commander";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { errorCode } from "../base/errors.js";
 import { VERSION } from "../base/package.js";
 import type { PipelineFlags } from "./arguments.js";
+import type { CacheFlags } from "./cache.js";
 import { EXIT, reportError } from "./exit.js";
 import type { RunFlags } from "./run.js";
+import type { WatchFlags } from "./watch.js";
 
 const repeated = (value: string, earlier: string[] | undefined): string[] => [
   ...(earlier ?? []),
@@ -29,6 +31,13 @@ const program = new Command("apxtal")
     "\nExamples:\n  apxtal run demo\n  apxtal run map --set reconstruction=x.pos --set ranges=x.rrng --set phases=Al",
   );
 
+function seconds(text: string): number {
+  if (/^\d*\.?\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("It must be a number of seconds.");
+}
+
+const CACHE = ["--cache <folder>", "where steps are cached (default: .apxtal/cache)"] as const;
+
 function pipelineCommand(name: string, description: string): Command {
   return program
     .command(name)
@@ -39,24 +48,98 @@ function pipelineCommand(name: string, description: string): Command {
       "give a parameter; repeatable; a list is comma-separated",
       repeated,
     )
-    .option("--params <file>", "read parameters from a file");
+    .option("--params <file>", "read parameters from a file")
+    .option("--sweep <name=a,b,c>", "make a study over these values; repeatable", repeated);
 }
 
-pipelineCommand("run", "run a pipeline")
-  .option("--out <folder>", "where the results go (default: results/NAME)")
-  .option("--cache <folder>", "where steps are cached (default: .apxtal/cache)")
-  .option("--threads <count>", "worker threads (default: one for each core)", threadCount)
-  .option("--until <step>", "run only this step and those that it needs")
-  .option("--force <step>", "run this step even if it is cached; repeatable", repeated)
-  .option("--keep-going", "after a failure, finish the steps that do not depend on it")
+function runningCommand(name: string, description: string): Command {
+  return pipelineCommand(name, description)
+    .option("--out <folder>", "where the results go (default: results/NAME)")
+    .option(...CACHE)
+    .option("--threads <count>", "worker threads (default: one for each core)", threadCount)
+    .addOption(new Option("--device <kind>", "what computes").choices(["cpu", "auto"]))
+    .addOption(new Option("--executor <kind>", "where the work runs").choices(["local"]))
+    .option("--until <step>", "run only this step and those that it needs")
+    .option("--force <step>", "run this step even if it is cached; repeatable", repeated)
+    .option("--keep-going", "after a failure, finish the steps that do not depend on it");
+}
+
+const LOCKED = ["--locked", "refuse to run if anything differs from the lock file"] as const;
+
+runningCommand("run", "run a pipeline")
+  .option(...LOCKED)
   .action(async (pipeline: string, flags: RunFlags) => {
     process.exitCode = await (await import("./run.js")).run(pipeline, flags);
+  });
+
+runningCommand("plan", "say what would run, and why")
+  .option(...LOCKED)
+  .option("--json", "print JSON")
+  .action(async (pipeline: string, flags: RunFlags) =>
+    (await import("./plan.js")).plan(pipeline, flags),
+  );
+
+runningCommand("watch", "run a pipeline on each new or changed file")
+  .requiredOption(
+    "--each <name=glob>",
+    "the parameter that takes each file, and their pattern; {dir}, {stem} and {name} in --set stand for the file's",
+  )
+  .option("--once", "handle the files that are there now, and exit")
+  .option("--interval <seconds>", "time between looks (default: 2)", seconds)
+  .option("--settle <seconds>", "time for which a file must stop changing (default: 2)", seconds)
+  .action(async (pipeline: string, flags: WatchFlags) => {
+    process.exitCode = await (await import("./watch.js")).watch(pipeline, flags);
   });
 
 pipelineCommand("validate", "check a pipeline without running it").action(
   async (pipeline: string, flags: PipelineFlags) =>
     (await import("./validate.js")).validate(pipeline, flags),
 );
+
+pipelineCommand("graph", "print a pipeline's graph")
+  .addOption(new Option("--format <language>").choices(["mermaid", "dot"]).default("mermaid"))
+  .action(async (pipeline: string, flags: PipelineFlags & { format: string }) =>
+    (await import("./graph.js")).graph(pipeline, flags),
+  );
+
+program
+  .command("convert")
+  .description("write a pipeline in the other syntax, with the same cache keys")
+  .argument("<pipeline>")
+  .argument("[target]", "the file to write, .xml or .yaml (default: print it)")
+  .addOption(new Option("--to <syntax>").choices(["yaml", "xml"]))
+  .action(async (pipeline: string, target: string | undefined, flags: { to?: string }) =>
+    (await import("./convert.js")).convert(pipeline, target, flags),
+  );
+
+program
+  .command("init")
+  .description("start a project that runs as it is")
+  .argument("[folder]", "where (default: here)")
+  .action(async (folder?: string) => (await import("./init.js")).init(folder));
+
+const cache = program.command("cache").description("list, check or shrink the cache");
+const cacheCommand = (name: string, description: string): Command =>
+  cache
+    .command(name)
+    .description(description)
+    .option(...CACHE);
+cacheCommand("ls", "list the entries").action(async (flags: CacheFlags) =>
+  (await import("./cache.js")).list(flags),
+);
+cacheCommand("verify", "check every entry against its checksums").action(
+  async (flags: CacheFlags) => {
+    process.exitCode = await (await import("./cache.js")).verify(flags);
+  },
+);
+cacheCommand("gc", "remove entries by age or size; safe beside a running job")
+  .option(
+    "--max-size <size>",
+    "remove the least recently used until this much is left, such as 20GB",
+  )
+  .option("--max-age <age>", "remove what has not been used for this long, such as 30d")
+  .option("--dry-run", "only say what would go")
+  .action(async (flags: CacheFlags) => (await import("./cache.js")).collect(flags));
 
 program
   .command("steps")

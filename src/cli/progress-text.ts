@@ -29,7 +29,10 @@ export class ProgressText {
   }
 }
 
-export function endText({ status, reason, seconds }: StepRecord): string {
-  if (status === "ran") return `ran in ${durationText(seconds)} (${reason})`;
+export function endText({ status, reason, seconds, resumed }: StepRecord): string {
+  const from = resumed
+    ? `; resumed at ${grouped(resumed.done)} of ${grouped(resumed.total)} ${resumed.unit}`
+    : "";
+  if (status === "ran") return `ran in ${durationText(seconds)} (${reason}${from})`;
   return status === "skipped" ? `skipped (${reason})` : status;
 }

@@ -13,7 +13,7 @@ export interface Display {
 /** A log gets a line from a running step this often. */
 const SECONDS_BETWEEN_LINES = 5;
 
-function plainLines(): Display {
+export function plainLines(): Display {
   const running = new Map<string, { text: ProgressText; printed: number }>();
   const line = (id: string, text: string): void => print([`${id}: ${text}`], process.stderr);
   return {

@@ -1,61 +1,70 @@
 import { displayPath } from "../base/files.js";
-import { runGraph, type RunOptions, type RunResult } from "../engine/run/run.js";
-import { graphOf, type PipelineFlags } from "./arguments.js";
+import { counted } from "../base/words.js";
+import { runJob, type RunOptions, type RunResult } from "../engine/study/run-job.js";
+import type { CaseResult } from "../engine/study/table.js";
+import { jobOf, type PipelineFlags } from "./arguments.js";
 import { EXIT, reportError } from "./exit.js";
+import { interruptible } from "./interrupt.js";
 import { print } from "./print.js";
 import { progressDisplay } from "./progress.js";
 
 export type RunFlags = PipelineFlags & Omit<RunOptions, "signal" | "onEvent">;
 
-function report({ record, folder, errors }: RunResult): number {
-  const all = (part: "findings" | "warnings"): string[] => [
-    ...new Set(record.steps.flatMap((step) => step[part] ?? [])),
+/** A larger study's findings are left to study.csv and to each case's run.json. */
+const CASES_REPORTED = 12;
+
+const linesOf = ({ record }: CaseResult, part: "findings" | "warnings"): string[] => [
+  ...new Set(record?.steps.flatMap((step) => step[part] ?? [])),
+];
+
+/** What all cases found is said once. */
+function studyFindings(cases: CaseResult[]): string[] {
+  const done = cases.filter(({ status }) => status === "done");
+  const common = done
+    .slice(0, 1)
+    .flatMap((first) => linesOf(first, "findings"))
+    .filter((line) => done.every((own) => linesOf(own, "findings").includes(line)));
+  const each = (cases.length <= CASES_REPORTED ? done : []).flatMap((own) => {
+    const lines = linesOf(own, "findings").filter((line) => !common.includes(line));
+    return lines.length > 0 ? [`${own.name}:`, ...lines.map((line) => `  ${line}`)] : [];
+  });
+  return [
+    ...common,
+    ...each,
+    `${counted(cases.length, "case")}: ${done.length} done, ${cases.length - done.length} failed.`,
   ];
-  print(
-    all("warnings").map((warning) => `Warning: ${warning}`),
-    process.stderr,
-  );
-  print([
-    ...all("findings"),
-    `Results in ${displayPath(folder)}: ${[...record.outputs, "run.json"].join(", ")}`,
-  ]);
-  return Math.max(
-    EXIT.done,
-    ...errors.map(({ id, error }) => reportError(error, `step "${id}" failed: `)),
-  );
 }
 
-/** Runs an action with a signal that Ctrl-C aborts. A second Ctrl-C ends the process at once. */
-export async function interruptible(
-  action: (signal: AbortSignal) => Promise<number>,
-): Promise<number> {
-  const interruption = new AbortController();
-  const interrupt = (): void => {
-    if (interruption.signal.aborted) process.exit(EXIT.interrupted);
-    interruption.abort();
-  };
-  process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
-  try {
-    return await action(interruption.signal);
-  } catch (error) {
-    if (!interruption.signal.aborted) throw error;
-    print(
-      ["Interrupted. Finished work is in the cache, and the next run goes on from there."],
-      process.stderr,
+/** Prints a run's warnings, findings and errors, and returns its exit status. */
+export function report({ folder, record, cases, warnings }: RunResult): number {
+  const all = new Set([...cases.flatMap((own) => linesOf(own, "warnings")), ...warnings]);
+  print(
+    [...all].map((warning) => `Warning: ${warning}`),
+    process.stderr,
+  );
+  const files = record
+    ? [...record.outputs, "run.json"].join(", ")
+    : "study.csv, and a folder for each case";
+  print([
+    ...(record ? linesOf(cases[0], "findings") : studyFindings(cases)),
+    `Results in ${displayPath(folder)}: ${files}`,
+  ]);
+  const statuses = cases.flatMap(({ name, errors }) => {
+    if (!record && errors.length > 0) print([`Case ${name} failed:`], process.stderr);
+    return errors.map(({ id, error }) =>
+      reportError(error, id === undefined ? "" : `step "${id}" failed: `),
     );
-    return EXIT.interrupted;
-  } finally {
-    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
-  }
+  });
+  // A study that published some cases has failed, whatever was wrong with the others.
+  return statuses.length === 0 ? EXIT.done : record ? Math.max(...statuses) : EXIT.failed;
 }
 
 export function run(pipeline: string, flags: RunFlags): Promise<number> {
   return interruptible(async (signal) => {
-    const graph = await graphOf(pipeline, flags);
+    const job = await jobOf(pipeline, flags);
     const display = await progressDisplay();
-    const result = await runGraph(graph, { ...flags, signal, onEvent: display.onEvent }).finally(
-      display.close,
+    return report(
+      await runJob(job, { ...flags, signal, onEvent: display.onEvent }).finally(display.close),
     );
-    return report(result);
   });
 }

@@ -1,10 +1,14 @@
 import { counted, listed } from "../base/words.js";
-import { graphOf, type PipelineFlags } from "./arguments.js";
+import { graphsOf } from "../engine/study/job.js";
+import { jobOf, type PipelineFlags } from "./arguments.js";
 import { print } from "./print.js";
 
 export async function validate(pipeline: string, flags: PipelineFlags): Promise<void> {
-  const { nodes, missing } = await graphOf(pipeline, flags);
-  print([`${pipeline} is valid: ${counted(nodes.length, "step")}.`]);
+  const job = await jobOf(pipeline, flags);
+  for (const { error } of job.cases) if (error) throw error;
+  const [{ nodes, missing }] = graphsOf(job);
+  const cases = job.isStudy ? `, in ${counted(job.cases.length, "case")}` : "";
+  print([`${pipeline} is valid: ${counted(nodes.length, "step")}${cases}.`]);
   if (missing.length > 0) {
     const names = listed(missing.map(({ name }) => name));
     print([`To run, it needs --set for ${names}; the settings that use them are not checked yet.`]);

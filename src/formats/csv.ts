@@ -1,12 +1,7 @@
+import { textCell } from "../base/csv.js";
 import { rowCount, type Column, type Table } from "./table.js";
 
 const ROWS_AT_A_TIME = 20_000;
-
-/** Text as a CSV cell. A leading apostrophe keeps a spreadsheet from running it as a formula. */
-export function textCell(text: string): string {
-  const inert = /^\s*[=+\-@]|^[\t\r]/.test(text) ? `'${text}` : text;
-  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
-}
 
 function formatter({ labels, decimals, digits = 6 }: Column): (value: number) => string {
   if (labels) {

@@ -174,6 +174,7 @@ export const fourier = defineStep({
         byTime,
         keep ? chunkForImages(inputs.rois, row[0] * row[1] * row[2]) : Infinity,
       ),
+      checkpoint: !keep,
       images: { volume: { row, description } },
     });
     writeRois(output, readRois(inputs.rois), standardTable(values, ownColumns(peaks)));

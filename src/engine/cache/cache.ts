@@ -1,18 +1,29 @@
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { join, resolve } from "node:path";
 import { causeOf, InputError } from "../../base/errors.js";
-import { displayPath, syncFile } from "../../base/files.js";
+import { displayPath, stampOf, syncFile } from "../../base/files.js";
 import { hdf5 } from "../../base/hdf5.js";
 import { VERSION } from "../../base/package.js";
 import type { Summary } from "../step.js";
 import { readRecord, withEntries, type Entry, type EntryAddress } from "./entry.js";
 import { EntryWriter } from "./entry-writer.js";
 import { keyOf, type KeyParts } from "./key.js";
+import { Lease, sweepLeases } from "./leases.js";
 
 export const DEFAULT_CACHE = join(".apxtal", "cache");
 
 export type Lookup =
-  | { state: "found"; address: EntryAddress }
+  /** `verified` is false if the data was taken on trust. */
+  | { state: "found"; address: EntryAddress; verified: boolean }
   | { state: "absent" }
   | { state: "damaged"; path: string; cause: string };
 
@@ -25,48 +36,80 @@ export interface Recipe {
   summarize(result: Entry): Summary;
 }
 
+/** A smaller entry is checked whenever it is looked up, in milliseconds. */
+const TRUSTED_FROM_BYTES = 2 ** 20;
+
 /** A folder of results by key. It needs no locks: an entry appears whole, by a rename, or not at all. */
 export class Cache {
   readonly folder: string;
+  #lease?: Lease;
 
-  constructor(folder: string) {
+  constructor(folder = DEFAULT_CACHE) {
     this.folder = resolve(folder);
   }
 
-  /** Makes the folder, so that a bad path is reported before any work is done. */
-  create(): void {
+  /** Readies the cache for writing, so that a bad path is reported before any work is done. */
+  open(): void {
     try {
-      for (const part of ["entries", "work"])
+      for (const part of ["entries", "used"])
         mkdirSync(join(this.folder, part), { recursive: true });
+      sweepLeases(join(this.folder, "work"));
+      this.#lease ??= new Lease(join(this.folder, "work"));
     } catch (error) {
       const message = `cannot hold the cache: ${causeOf(error)}. Choose another folder with --cache.`;
       throw new InputError(message, { source: displayPath(this.folder) });
     }
   }
 
+  close(): void {
+    this.#lease?.release();
+    this.#lease = undefined;
+  }
+
   pathOf(key: string): string {
     return join(this.folder, "entries", `${key}.h5`);
   }
 
-  /** Finds an entry, and checks its data against its checksums. */
-  async lookup(key: string): Promise<Lookup> {
+  /** A small file whose time is the entry's last use, and whose text is the entry's stamp when it was last found sound. */
+  markerOf(key: string): string {
+    return join(this.folder, "used", key);
+  }
+
+  checkpointsOf(key: string): string {
+    return join(this.folder, "checkpoints", key);
+  }
+
+  /**
+   * Finds an entry, and checks its data against its checksums. Unless `thorough`, a large one that has not
+   * been touched since it was last found sound is taken on trust.
+   */
+  async lookup(key: string, thorough = false): Promise<Lookup> {
     const path = this.pathOf(key);
     if (!existsSync(path)) return { state: "absent" };
+    const sound = this.#soundStamp(key);
+    // Marked before it is opened, so that a collection under way spares it.
+    this.#mark(key, sound);
     try {
+      const stamp = stampOf(path);
       const address = { path, record: await readRecord(path) };
       if (address.record.provenance.key !== key) throw new Error("it belongs to another key");
-      await withEntries({ address }, (open) => open.address.verify());
-      return { state: "found", address };
+      const verified = thorough || stamp !== sound || statSync(path).size < TRUSTED_FROM_BYTES;
+      if (verified) await withEntries({ address }, (open) => open.address.verify());
+      if (stamp !== sound) this.#mark(key, stamp);
+      return { state: "found", address, verified };
     } catch (error) {
-      return { state: "damaged", path, cause: causeOf(error) };
+      return existsSync(path)
+        ? { state: "damaged", path, cause: causeOf(error) }
+        : { state: "absent" };
     }
   }
 
   /** Writes an entry aside, syncs it and renames it into place. A failure leaves nothing behind. */
   async store(recipe: Recipe): Promise<EntryAddress> {
+    if (!this.#lease) throw new Error("the cache is not open for writing");
     const key = keyOf(recipe.parts);
     const open = await hdf5();
-    const scratch = mkdtempSync(join(this.folder, "work", `${key.slice(0, 12)}-`));
+    const scratch = mkdtempSync(join(this.#lease.folder, "step-"));
     try {
       const aside = join(scratch, "entry.part");
       const file = open(aside, "w");
@@ -82,9 +125,26 @@ export class Cache {
       }
       syncFile(aside);
       renameSync(aside, this.pathOf(key));
+      this.#mark(key, stampOf(this.pathOf(key)));
       return { path: this.pathOf(key), record };
     } finally {
       rmSync(scratch, { recursive: true, force: true });
+    }
+  }
+
+  #soundStamp(key: string): string {
+    try {
+      return readFileSync(this.markerOf(key), "utf8");
+    } catch {
+      return "unchecked";
+    }
+  }
+
+  #mark(key: string, stamp: string): void {
+    try {
+      if (this.#lease) writeFileSync(this.markerOf(key), stamp);
+    } catch {
+      // Without its marker an entry is only checked again, and collected sooner.
     }
   }
 }

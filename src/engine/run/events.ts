@@ -11,6 +11,8 @@ export interface StepRecord extends Summary {
   /** Null if the step never had all its inputs. */
   key: string | null;
   seconds: number;
+  /** Set if it went on from the checkpoints of an earlier attempt: how much those held. */
+  resumed?: Progress;
 }
 
 export interface Progress {

@@ -14,6 +14,10 @@ export interface Batch {
 
 export interface Executor {
   /** Yields each chunk's result in order, and calls `onDone` as soon as a chunk ends. */
-  run(batch: Batch, signal: AbortSignal, onDone: (index: number) => void): AsyncIterable<unknown>;
+  run(
+    batch: Batch,
+    signal: AbortSignal,
+    onDone: (index: number, result: unknown) => void,
+  ): AsyncIterable<unknown>;
   close(): Promise<void>;
 }

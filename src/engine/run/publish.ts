@@ -13,7 +13,7 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { causeOf, InputError } from "../../base/errors.js";
-import { displayPath, pathAside, syncFile } from "../../base/files.js";
+import { displayPath, pathAside, removeAbandoned, syncFile } from "../../base/files.js";
 import { bytesOf } from "../cache/digest.js";
 import { FILE_DATASET, withEntries, type EntryAddress } from "../cache/entry.js";
 
@@ -59,6 +59,7 @@ export async function publish(folder: string, publications: readonly Publication
       const path = join(folder, name);
       const aside = pathAside(path);
       mkdirSync(dirname(path), { recursive: true });
+      removeAbandoned(path);
       moves.push({ aside, path });
       if (typeof source === "string") writeFileSync(aside, source);
       else {

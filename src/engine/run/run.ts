@@ -1,23 +1,34 @@
-import { join, resolve } from "node:path";
+/** Running one checked graph into one results folder. */
+
 import { InputError } from "../../base/errors.js";
 import { VERSION } from "../../base/package.js";
+import { History } from "../cache/history.js";
 import type { Graph } from "../spec/graph.js";
+import type { StepNode } from "../spec/check-step.js";
 import { assertNamesStep, nodesUntil } from "../spec/select.js";
 import type { RunEvent, StepRecord } from "./events.js";
+import { inputPaths } from "./parts.js";
 import { checkDestinations, publish, type Publication } from "./publish.js";
 import { schedule, type Outcome } from "./schedule.js";
-import { Session, type SessionOptions } from "./session.js";
+import type { Session } from "./session.js";
 
-export interface RunOptions extends SessionOptions {
-  /** The results folder; `results/NAME` by default. */
-  out?: string;
+export interface Selection {
   /** Run only this step and those that it needs. */
   until?: string;
   /** Steps to run even if they are cached. */
   force?: readonly string[];
+}
+
+export interface GraphOptions extends Selection {
+  /** The results folder, as an absolute path. */
+  folder: string;
   /** After a failure, go on with the steps that do not depend on it, and publish their files. */
   keepGoing?: boolean;
+  /** Set for one of many runs, such as a study's case. Others may share its steps, so a failure stops none of them. */
+  caseName?: string;
   onEvent?: (event: RunEvent) => void;
+  /** May throw, to keep a finished run from being published. */
+  approve?: (steps: StepRecord[]) => void;
 }
 
 /** The content of run.json. */
@@ -37,17 +48,31 @@ export interface RunRecord {
   outputs: string[];
 }
 
-export interface RunResult {
+export interface GraphResult {
   record: RunRecord;
-  /** The results folder, as an absolute path. */
-  folder: string;
   /** What each failed step threw. */
   errors: { id: string; error: unknown }[];
 }
 
-/** Bad input that a step met, blamed on that step unless it names a place of its own. */
-function inputErrorOf({ node, error }: Outcome): InputError | undefined {
-  if (!(error instanceof InputError)) return undefined;
+/** The nodes that a selection leaves. Throws if it names no step, or if a parameter has no value. */
+export function selectedNodes(
+  { nodes, missing }: Graph,
+  { until, force = [] }: Selection,
+): StepNode[] {
+  if (missing.length > 0) throw new InputError(missing);
+  for (const id of force) assertNamesStep(nodes, "--force", id);
+  if (until === undefined) return nodes;
+  assertNamesStep(nodes, "--until", until);
+  return nodesUntil(nodes, until);
+}
+
+export function historyOf(session: Session, { pipeline }: Graph, caseName = ""): History {
+  return new History(session.cache.folder, [pipeline.name, caseName]);
+}
+
+/** Bad input that a step met is blamed on that step, unless it names a place of its own. */
+function errorOf({ node, error }: Outcome): unknown {
+  if (!(error instanceof InputError)) return error;
   return new InputError(
     error.problems.map((problem) =>
       problem.place ? problem : { message: `step "${node.id}": ${problem.message}` },
@@ -55,80 +80,91 @@ function inputErrorOf({ node, error }: Outcome): InputError | undefined {
   );
 }
 
-/**
- * Runs a checked graph. A failed step shows in the result and in run.json.
- * Bad input throws an InputError and an interruption the signal's reason; neither touches the results folder.
- */
-export async function runGraph(whole: Graph, options: RunOptions = {}): Promise<RunResult> {
-  const [started, clock] = [new Date(), performance.now()];
-  if (whole.missing.length > 0) throw new InputError(whole.missing);
-  const { until, force = [], keepGoing = false, onEvent: emit = () => undefined } = options;
-  for (const id of force) assertNamesStep(whole.nodes, "--force", id);
-  if (until !== undefined) assertNamesStep(whole.nodes, "--until", until);
-  const { pipeline, parameters } = whole;
-  const nodes = until === undefined ? whole.nodes : nodesUntil(whole.nodes, until);
-  const folder = resolve(options.out ?? join("results", pipeline.name));
-  const paths = new Set(nodes.flatMap(({ files }) => files.map(({ path }) => path)));
-  checkDestinations(folder, ["run.json", ...nodes.flatMap((node) => node.publishes ?? [])], paths);
-
-  const session = new Session(options);
-  try {
-    session.cache.create();
-    emit({ kind: "planned", steps: nodes.map(({ id, step }) => ({ id, uses: step.name })) });
-    const inputs = await Promise.all([...paths].map((path) => session.digest(path)));
-    const digests = new Map(inputs.map((digest) => [digest.path, digest]));
-    const outcomes = await schedule(nodes, {
-      session,
-      digests,
-      force,
-      keepGoing,
-      emit,
-    });
-    session.signal.throwIfAborted();
-
-    const failed = outcomes.filter(({ record }) => record.status === "failed");
-    const badInput = failed.map(inputErrorOf).find(Boolean);
-    if (badInput && !keepGoing) throw badInput;
-    const files: Publication[] = (failed.length === 0 || keepGoing ? outcomes : []).flatMap(
-      ({ node, address }) =>
-        address && node.publishes ? { name: node.publishes, source: address } : [],
-    );
-    const reached = new Set(outcomes.map(({ node }) => node.id));
-    const record: RunRecord = {
-      version: VERSION,
-      formatVersion: 1,
-      pipeline: { name: pipeline.name, path: pipeline.path },
-      status: failed.length === 0 ? "done" : "failed",
-      started: started.toISOString(),
-      seconds: Math.round(performance.now() - clock) / 1000,
-      threads: session.threads,
-      parameters,
-      inputs: inputs.map(({ path, bytes, sha256 }) => ({ path, bytes, sha256 })),
-      steps: [
-        ...outcomes.map((outcome) => outcome.record),
-        ...whole.nodes
-          .filter(({ id }) => !reached.has(id))
-          .map(({ id, step }) => ({
-            id,
-            uses: step.name,
-            status: "skipped" as const,
-            reason: `not needed for --until ${String(until)}`,
-            key: null,
-            seconds: 0,
-          })),
-      ],
-      outputs: files.map(({ name }) => name),
-    };
-    await publish(folder, [
-      ...files,
-      { name: "run.json", source: `${JSON.stringify(record, null, 2)}\n` },
-    ]);
-    const errors = failed.map((outcome) => ({
-      id: outcome.node.id,
-      error: inputErrorOf(outcome) ?? outcome.error,
+function notNeeded(graph: Graph, outcomes: Outcome[], until = ""): StepRecord[] {
+  const reached = new Set(outcomes.map(({ node }) => node.id));
+  const reason = `not needed for --until ${until}`;
+  return graph.nodes
+    .filter(({ id }) => !reached.has(id))
+    .map(({ id, step }) => ({
+      id,
+      uses: step.name,
+      status: "skipped",
+      reason,
+      key: null,
+      seconds: 0,
     }));
-    return { record, folder, errors };
-  } finally {
-    await session.close();
-  }
+}
+
+/**
+ * A failed step shows in the result and in run.json. Bad input to a lone run throws an InputError, and an
+ * interruption the signal's reason; neither touches the results folder.
+ */
+export async function runGraph(
+  graph: Graph,
+  session: Session,
+  options: GraphOptions,
+): Promise<GraphResult> {
+  const [started, clock] = [new Date(), performance.now()];
+  const {
+    folder,
+    force = [],
+    keepGoing = false,
+    caseName,
+    onEvent: emit = () => undefined,
+  } = options;
+  const nodes = selectedNodes(graph, options);
+  const paths = inputPaths(nodes);
+  checkDestinations(
+    folder,
+    ["run.json", ...nodes.flatMap((node) => node.publishes ?? [])],
+    new Set(paths),
+  );
+  session.cache.open();
+  emit({ kind: "planned", steps: nodes.map(({ id, step }) => ({ id, uses: step.name })) });
+
+  const [digests, history] = [await session.digests(paths), historyOf(session, graph, caseName)];
+  const outcomes = await schedule(nodes, {
+    session,
+    digests,
+    history,
+    force,
+    keepGoing: keepGoing || caseName !== undefined,
+    emit,
+  });
+  history.save();
+  session.signal.throwIfAborted();
+
+  const errors = outcomes
+    .filter(({ record }) => record.status === "failed")
+    .map((outcome) => ({ id: outcome.node.id, error: errorOf(outcome) }));
+  const badInput = errors.map(({ error }) => error).find((error) => error instanceof InputError);
+  if (badInput && !keepGoing && caseName === undefined) throw badInput;
+  const steps = [
+    ...outcomes.map((outcome) => outcome.record),
+    ...notNeeded(graph, outcomes, options.until),
+  ];
+  if (errors.length === 0) options.approve?.(steps);
+
+  const files: Publication[] = (errors.length === 0 || keepGoing ? outcomes : []).flatMap(
+    ({ node, address }) =>
+      address && node.publishes ? { name: node.publishes, source: address } : [],
+  );
+  const record: RunRecord = {
+    version: VERSION,
+    formatVersion: 1,
+    pipeline: { name: graph.pipeline.name, path: graph.pipeline.path },
+    status: errors.length === 0 ? "done" : "failed",
+    started: started.toISOString(),
+    seconds: Math.round(performance.now() - clock) / 1000,
+    threads: session.threads,
+    parameters: graph.parameters,
+    inputs: [...digests.values()].map(({ path, bytes, sha256 }) => ({ path, bytes, sha256 })),
+    steps,
+    outputs: files.map(({ name }) => name),
+  };
+  await publish(folder, [
+    ...files,
+    { name: "run.json", source: `${JSON.stringify(record, null, 2)}\n` },
+  ]);
+  return { record, errors };
 }

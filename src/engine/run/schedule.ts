@@ -1,28 +1,31 @@
 import { setMaxListeners } from "node:events";
 import { causeOf } from "../../base/errors.js";
-import { digestOf } from "../cache/digest.js";
 import type { EntryAddress } from "../cache/entry.js";
 import type { FileDigest } from "../cache/file-digests.js";
-import { keyedSettings, keyOf, type KeyParts } from "../cache/key.js";
+import type { History } from "../cache/history.js";
+import { keyOf, type KeyParts } from "../cache/key.js";
 import type { StepNode } from "../spec/check-step.js";
 import { covers } from "../spec/select.js";
 import { compute } from "./compute.js";
 import type { RunEvent, StepRecord } from "./events.js";
+import { partsOf, type Digests } from "./parts.js";
 import type { Session } from "./session.js";
 import { walk } from "./walk.js";
 
 export interface Outcome {
   node: StepNode;
   record: StepRecord;
-  /** Set if the step ran or was cached. */
+  /** Set if the step ran or was cached. `ensure` is to be awaited before its data is read. */
   address?: EntryAddress;
+  ensure?: () => Promise<void>;
   /** Set if it failed. */
   error?: unknown;
 }
 
 export interface Scheduling {
   session: Session;
-  digests: ReadonlyMap<string, FileDigest>;
+  digests: Digests;
+  history: History;
   force: readonly string[];
   keepGoing: boolean;
   emit: (event: RunEvent) => void;
@@ -30,96 +33,112 @@ export interface Scheduling {
 
 /** Runs each node as soon as its inputs are ready, independent ones at once. It never rejects. */
 export function schedule(nodes: readonly StepNode[], scheduling: Scheduling): Promise<Outcome[]> {
-  const { session, digests, force, keepGoing, emit } = scheduling;
+  const { session, digests, history, force, keepGoing, emit } = scheduling;
   const failure = new AbortController();
   const signal = AbortSignal.any([session.signal, failure.signal]);
   setMaxListeners(0, signal);
-  const digestOfFile = ({ path }: { path: string }): FileDigest => digests.get(path) as FileDigest;
+  /** A loop sums up its passes, so their own summaries are left out. */
   const inPass = new Set<string>();
 
-  async function runNode(node: StepNode, sources: Record<string, Outcome>): Promise<Outcome> {
-    const { id, step } = node;
-    const started = performance.now();
-    let key: string | null = null;
-    const end = (
-      result: Pick<StepRecord, "status" | "reason">,
-      rest: Partial<Outcome> = {},
-    ): Outcome => {
-      const seconds = Math.round(performance.now() - started) / 1000;
-      const record = {
-        id,
-        uses: step.name,
-        ...result,
-        key,
-        seconds,
-        ...(inPass.has(id) ? {} : rest.address?.record.summary),
-      };
-      emit({ kind: "ended", step: record });
-      return { node, record, ...rest };
-    };
+  async function make(
+    node: StepNode,
+    parts: KeyParts,
+    sources: Record<string, Outcome>,
+    record: StepRecord,
+    given?: string,
+  ) {
+    const { id } = node;
+    const reason = given ?? history.reason(id, parts, node.step);
+    emit({ kind: "started", id, reason });
+    for (const source of Object.values(sources)) await source.ensure?.();
+    const address = await compute({
+      node,
+      parts,
+      inputs: Object.fromEntries(
+        Object.entries(sources).map(([port, source]) => [port, source.address as EntryAddress]),
+      ),
+      files: node.files.map(({ path }) => digests.get(path) as FileDigest),
+      cache: session.cache,
+      executor: session.executor,
+      signal,
+      resume: given !== "forced",
+      onResume: (resumed) => (record.resumed = resumed),
+      onProgress: (progress) => emit({ kind: "progress", id, ...progress }),
+    });
+    return { address, reason };
+  }
 
-    const inputs: Record<string, EntryAddress> = {};
-    for (const [port, { address, record }] of Object.entries(sources)) {
-      if (!address)
-        return end({ status: "skipped", reason: `needs "${record.id}", which has no result` });
-      inputs[port] = address;
+  async function settle(
+    node: StepNode,
+    sources: Record<string, Outcome>,
+    record: StepRecord,
+  ): Promise<Partial<Outcome>> {
+    const missing = Object.values(sources).find(({ address }) => !address);
+    if (missing) {
+      record.reason = `needs "${missing.record.id}", which has no result`;
+      return {};
     }
     try {
       signal.throwIfAborted();
-      const parts: KeyParts = {
-        step: step.name,
-        version: step.version,
-        code: step.code?.digest,
-        settings: keyedSettings(node.settings, (file) => digestOfFile(file).sha256),
-        inputs: Object.fromEntries(
-          Object.entries(inputs).map(([port, { record }]) => [port, digestOf(record.content)]),
-        ),
-      };
-      key = keyOf(parts);
-      const { address, ...result } = await session.obtain(
-        key,
-        force.some((name) => covers(name, id)),
-        (reason) => {
-          emit({ kind: "started", id, reason });
-          const { cache, executor } = session;
-          const files = node.files.map(digestOfFile);
-          return compute({
-            node,
-            parts,
-            inputs,
-            files,
-            cache,
-            executor,
-            signal,
-            onProgress: (progress) => emit({ kind: "progress", id, ...progress }),
-          });
-        },
+      const parts = partsOf(node, sources, digests);
+      record.key = keyOf(parts);
+      const forced = force.some((name) => covers(name, node.id));
+      const { address, ensure, ...result } = await session.obtain(record.key, forced, (reason) =>
+        make(node, parts, sources, record, reason),
       );
-      return end(result, { address });
+      history.note(node.id, parts);
+      Object.assign(record, result, inPass.has(node.id) ? {} : address.record.summary);
+      const repair = async (): Promise<void> => {
+        const reason = await ensure();
+        if (reason === undefined || record.status === "ran") return;
+        emit({ kind: "ended", step: Object.assign(record, { status: "ran", reason }) });
+      };
+      // An exported file is about to be read.
+      if (node.publishes) await repair();
+      return { address, ensure: repair };
     } catch (error) {
       if (signal.aborted) {
-        return end({
+        Object.assign(record, {
           status: "skipped",
           reason: session.signal.aborted ? "interrupted" : "another step failed",
         });
+        return {};
       }
       if (!keepGoing) failure.abort();
-      return end({ status: "failed", reason: causeOf(error) }, { error });
+      Object.assign(record, { status: "failed", reason: causeOf(error) });
+      return { error };
     }
   }
 
   return walk<Outcome>(nodes, {
-    step: runNode,
-    reuse(node, { address, record: only }) {
+    async step(node, sources) {
+      const started = performance.now();
+      const record: StepRecord = {
+        id: node.id,
+        uses: node.step.name,
+        status: "skipped",
+        reason: "",
+        key: null,
+        seconds: 0,
+      };
+      const result = await settle(node, sources, record);
+      record.seconds = Math.round(performance.now() - started) / 1000;
+      emit({ kind: "ended", step: record });
+      return { node, record, ...result };
+    },
+    reuse(node, { address, ensure, record: only }) {
       const summary = inPass.has(node.id) ? {} : address?.record.summary;
       const record = { ...only, id: node.id, uses: node.step.name, seconds: 0, ...summary };
       emit({ kind: "ended", step: record });
-      return { node, record, address };
+      return { node, record, address, ensure };
     },
     pass(loop, own) {
       for (const { id } of own) inPass.add(id);
-      const steps = own.map(({ id, step }) => ({ id, uses: step.name }));
-      emit({ kind: "pass", loop: loop.id, steps });
+      emit({
+        kind: "pass",
+        loop: loop.id,
+        steps: own.map(({ id, step }) => ({ id, uses: step.name })),
+      });
     },
   });
 }

@@ -2,10 +2,11 @@ import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { displayPath } from "../../base/files.js";
-import { Cache, DEFAULT_CACHE } from "../cache/cache.js";
+import { Cache, type Lookup } from "../cache/cache.js";
 import type { EntryAddress } from "../cache/entry.js";
 import { digestFile, type FileDigest } from "../cache/file-digests.js";
 import type { Executor } from "./executor.js";
+import type { Digests } from "./parts.js";
 import { ThreadPool } from "./thread-pool.js";
 
 export interface SessionOptions {
@@ -13,7 +14,7 @@ export interface SessionOptions {
   cache?: string;
   /** Worker threads; one for each core by default. */
   threads?: number;
-  /** Stops the run. Finished steps stay in the cache. */
+  /** Stops the run. Finished steps and chunks stay in the cache. */
   signal?: AbortSignal;
 }
 
@@ -21,9 +22,26 @@ export interface Obtained {
   address: EntryAddress;
   status: "ran" | "cached";
   reason: string;
+  /** To be awaited before the data is read. It checks an entry that was taken on trust; if that is damaged, it makes it again and gives the reason. */
+  ensure: () => Promise<string | undefined>;
 }
 
-/** What the steps of a run share: the cache, the executor, and work already under way. */
+/** Makes a result. `reason` is given if the step has not merely changed. */
+type Make = (reason?: string) => Promise<{ address: EntryAddress; reason: string }>;
+
+export function damageOf(lookup: Lookup): string | undefined {
+  return lookup.state === "damaged"
+    ? `${displayPath(lookup.path)} is damaged: ${lookup.cause}`
+    : undefined;
+}
+
+/** The value that a map has for a key, made the first time. */
+export function once<K, V>(values: Map<K, V>, key: K, make: () => V): V {
+  if (!values.has(key)) values.set(key, make());
+  return values.get(key) as V;
+}
+
+/** What the steps of a run, and the cases of a study, share: the cache, the executor, and work already under way. */
 export class Session {
   readonly cache: Cache;
   readonly threads: number;
@@ -31,50 +49,60 @@ export class Session {
   readonly signal: AbortSignal;
   readonly #digests = new Map<string, Promise<FileDigest>>();
   readonly #results = new Map<string, Promise<Obtained>>();
+  readonly #forced = new Set<string>();
 
   constructor(options: SessionOptions) {
-    this.cache = new Cache(options.cache ?? DEFAULT_CACHE);
+    this.cache = new Cache(options.cache);
     this.threads = options.threads ?? availableParallelism();
     this.executor = new ThreadPool(this.threads);
     this.signal = AbortSignal.any(options.signal ? [options.signal] : []);
     setMaxListeners(0, this.signal);
   }
 
-  digest(path: string): Promise<FileDigest> {
-    const digest =
-      this.#digests.get(path) ?? digestFile(path, join(this.cache.folder, "digests"), this.signal);
-    this.#digests.set(path, digest);
-    return digest;
+  async digests(paths: readonly string[]): Promise<Digests> {
+    const memos = join(this.cache.folder, "digests");
+    const all = await Promise.all(
+      paths.map((path) => once(this.#digests, path, () => digestFile(path, memos, this.signal))),
+    );
+    return new Map(all.map((digest) => [digest.path, digest]));
   }
 
-  /** The result with this key: from another step of this run, from the cache, or from `make`. */
-  async obtain(
-    key: string,
-    force: boolean,
-    make: (reason: string) => Promise<EntryAddress>,
-  ): Promise<Obtained> {
-    const shared = force ? undefined : this.#results.get(key);
-    if (shared) return { ...(await shared), status: "cached", reason: "shared with another step" };
+  /** The result with this key: from another step of this session, from the cache, or from `make`. */
+  async obtain(key: string, force: boolean, make: Make): Promise<Obtained> {
+    const shared = force && !this.#forced.has(key) ? undefined : this.#results.get(key);
+    if (shared) {
+      const result = await shared;
+      return result.status === "cached"
+        ? result
+        : { ...result, status: "cached", reason: "shared with another step" };
+    }
+    if (force) this.#forced.add(key);
     const own = this.#findOrMake(key, force, make);
     this.#results.set(key, own);
     return own;
   }
 
-  close(): Promise<void> {
-    return this.executor.close();
+  async close(): Promise<void> {
+    await this.executor.close();
+    this.cache.close();
   }
 
-  async #findOrMake(
-    key: string,
-    force: boolean,
-    make: (reason: string) => Promise<EntryAddress>,
-  ): Promise<Obtained> {
+  async #findOrMake(key: string, force: boolean, make: Make): Promise<Obtained> {
     const lookup = force ? undefined : await this.cache.lookup(key);
-    if (lookup?.state === "found")
-      return { address: lookup.address, status: "cached", reason: "unchanged" };
-    let reason = force ? "forced" : "not in the cache";
-    if (lookup?.state === "damaged")
-      reason = `${displayPath(lookup.path)} is damaged: ${lookup.cause}`;
-    return { address: await make(reason), status: "ran", reason };
+    if (lookup?.state !== "found") {
+      const made = await make(lookup ? damageOf(lookup) : "forced");
+      return { ...made, status: "ran", ensure: () => Promise.resolve(undefined) };
+    }
+    const repair = async (): Promise<string | undefined> => {
+      const again = lookup.verified ? lookup : await this.cache.lookup(key, true);
+      return again.state === "found" ? undefined : (await make(damageOf(again))).reason;
+    };
+    let repairing: ReturnType<typeof repair> | undefined;
+    return {
+      address: lookup.address,
+      status: "cached",
+      reason: "unchanged",
+      ensure: () => (repairing ??= repair()),
+    };
   }
 }

@@ -17,7 +17,7 @@ export class ThreadPool implements Executor {
   async *run(
     batch: Batch,
     signal: AbortSignal,
-    onDone: (index: number) => void,
+    onDone: (index: number, result: unknown) => void,
   ): AsyncIterable<unknown> {
     const { chunks, ...task } = batch;
     const pending: Promise<unknown>[] = [];
@@ -28,7 +28,7 @@ export class ThreadPool implements Executor {
         const own = sent++;
         const result = this.#runJob({ ...task, chunk: chunks[own] }, signal);
         // A failure is thrown below, when its turn comes.
-        result.then(() => onDone(own)).catch(() => undefined);
+        result.then((value) => onDone(own, value)).catch(() => undefined);
         pending.push(result);
       }
       yield await pending.shift();

@@ -16,12 +16,14 @@ export const LIMITS = {
   cases: 10_000,
 } as const;
 
+export const TOO_DEEP = `values are nested deeper than the limit of ${LIMITS.nesting}.`;
+
 /** Counts the values of one file as it is read, and refuses past the limits. */
 export function valueCounter(): (depth: number, place: Place) => void {
   let values = 0;
   return (depth, place) => {
     if (depth > LIMITS.nesting) {
-      throw new InputError(`values are nested deeper than the limit of ${LIMITS.nesting}.`, place);
+      throw new InputError(TOO_DEEP, place);
     }
     if (++values > LIMITS.values) {
       const limit = grouped(LIMITS.values);

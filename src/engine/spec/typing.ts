@@ -1,7 +1,7 @@
 /** Gives a tree of text its types by a schema, has ajv check the result, and words the errors. */
 
 import { resolve } from "node:path";
-import { Ajv, type ErrorObject } from "ajv";
+import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
 import { InputError, type Place, type Problem } from "../../base/errors.js";
 import { counted, quote, suggest } from "../../base/words.js";
 import { InputFile } from "../input-file.js";
@@ -41,8 +41,7 @@ function pathText(path: Path): string {
 }
 
 /** An ajv error as the end of a sentence about the value. */
-function complaint(error: ErrorObject): string {
-  const schema = error.parentSchema as JsonSchema;
+function complaint(error: ErrorObject, schema: JsonSchema): string {
   const params = error.params as { limit: number; comparison: string };
   const unit = schema.quantity === "length" ? " nm" : "";
   switch (error.keyword) {
@@ -64,17 +63,29 @@ function complaint(error: ErrorObject): string {
   }
 }
 
-/** A schema's constraints on one value, without those on its parts: each part is checked where it was written. */
-const ownConstraints = new WeakMap<JsonSchema, JsonSchema>();
+const CONSTRAINTS = [
+  "enum",
+  "pattern",
+  "minimum",
+  "exclusiveMinimum",
+  "maximum",
+  "exclusiveMaximum",
+  "minItems",
+  "maxItems",
+] as const;
+/** Compiling takes a millisecond, so each distinct set of constraints is compiled once. */
+const validators = new Map<string, ValidateFunction>();
 
+/** Checks a value against its schema's own constraints. Its parts are checked where they were written. */
 function violations(value: unknown, schema: JsonSchema): string[] {
-  let own = ownConstraints.get(schema);
-  if (!own) {
-    own = { ...schema, items: undefined, description: undefined, default: undefined };
-    ownConstraints.set(schema, own);
-  }
-  const validate = ajv.compile(own);
-  return validate(value) ? [] : (validate.errors ?? []).map(complaint);
+  const own = CONSTRAINTS.filter((name) => schema[name] !== undefined).map(
+    (name) => [name, schema[name]] as const,
+  );
+  if (own.length === 0) return [];
+  const key = JSON.stringify(own);
+  const validate = validators.get(key) ?? ajv.compile(Object.fromEntries(own));
+  validators.set(key, validate);
+  return validate(value) ? [] : (validate.errors ?? []).map((error) => complaint(error, schema));
 }
 
 function alternativeFor(tree: Tree, alternatives: JsonSchema[]): JsonSchema {

@@ -7,7 +7,7 @@ import { XMLParser, XMLValidator } from "fast-xml-parser";
 import { InputError, type Place } from "../../base/errors.js";
 import type { SourceText } from "../../base/text.js";
 import { quote } from "../../base/words.js";
-import { LIMITS, valueCounter } from "./limits.js";
+import { LIMITS, TOO_DEEP, valueCounter } from "./limits.js";
 import type { Field, Tree } from "./tree.js";
 
 /** Inside `<steps>`, `<step id="a">` is the field `a`; and so on. */
@@ -61,7 +61,7 @@ function parse(source: SourceText): Parsed[] {
     }).parse(source.text) as Parsed[];
   } catch (error) {
     const message = /nested/i.test(String(error))
-      ? `values are nested deeper than the limit of ${LIMITS.nesting}.`
+      ? TOO_DEEP
       : `not valid XML: ${(error as Error).message}`;
     throw new InputError(message, { source: source.name });
   }

@@ -2,11 +2,13 @@ import { isAlias, isMap, isScalar, isSeq, parseDocument, visit, type YAMLError }
 import { InputError, type Place, type Problem } from "../../base/errors.js";
 import type { SourceText } from "../../base/text.js";
 import { quote } from "../../base/words.js";
-import { valueCounter } from "./limits.js";
+import { TOO_DEEP, valueCounter } from "./limits.js";
 import type { Field, Tree } from "./tree.js";
 
 function syntaxProblem(error: YAMLError, source: SourceText): Problem {
   const place = source.placeAt(error.pos[0], error.pos[1] - error.pos[0]);
+  // The parser runs out of stack before we can count.
+  if (/call stack/.test(error.message)) return { message: TOO_DEEP, place };
   const bareExpression = /[{[].*(^|[^"'])\$\{\{/.test(place.excerpt ?? "");
   const hint = bareExpression ? ' Inside { } or [ ], put "${{ }}" in quotes.' : "";
   return { message: `not valid YAML: ${error.message.replace(/\.$/, "")}.${hint}`, place };

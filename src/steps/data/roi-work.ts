@@ -56,6 +56,8 @@ export interface RoiWork<Shared, Result> {
   largestChunk?: number;
   /** ROIs are not cut finer than this just to share them out; more where a chunk has a high cost of its own. */
   smallestChunk?: number;
+  /** False where results are too large to hold when resuming. */
+  checkpoint?: boolean;
 }
 
 /** Runs a task over all ROIs, and hands each chunk's result to `take`, with the chunk's rows. */
@@ -67,7 +69,13 @@ export async function mapRois<Shared, Result>(
   const { rows, chunks } = chunkRois(inputs.rois, work.largestChunk, work.smallestChunk);
   const size = (chunk: RoiChunk): number => chunk.centres.length / 3;
   let index = 0;
-  for await (const result of map(work.task, { shared: work.shared, chunks, unit: "ROIs", size })) {
+  for await (const result of map(work.task, {
+    shared: work.shared,
+    chunks,
+    unit: "ROIs",
+    size,
+    checkpoint: work.checkpoint,
+  })) {
     take(result, rows[index], chunks[index]);
     index++;
   }

@@ -113,6 +113,7 @@ export const signature = defineStep({
       largestChunk: keep
         ? chunkForImages(inputs.rois, names.length * directions.length)
         : undefined,
+      checkpoint: !keep,
       images: {
         signature: {
           row: [names.length, directions.length],

@@ -1,0 +1,67 @@
+/**
+ * Each run keeps its temporary files in a folder of its own under `work`, named for its machine and process.
+ * That folder also tells others that the run is alive. Nothing waits on it, so nothing ever needs unlocking.
+ */
+
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readlinkSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { hostname } from "node:os";
+import { join } from "node:path";
+import { isRunning, namesIn } from "../../base/files.js";
+import { digestOf } from "./digest.js";
+
+const HEARTBEAT_MS = 30_000;
+/** A process on another machine cannot be asked, and counts as dead after this long with no heartbeat. */
+const SILENCE_MS = 3_600_000;
+const PID_SPACE = "/proc/self/ns/pid";
+
+/** Containers can share a host name and still number their processes apart. */
+const machine = (): string =>
+  digestOf([hostname(), existsSync(PID_SPACE) ? readlinkSync(PID_SPACE) : ""]).slice(0, 8);
+const modified = (path: string): number => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+export class Lease {
+  readonly folder: string;
+  readonly #heartbeat: NodeJS.Timeout;
+
+  constructor(work: string) {
+    mkdirSync(work, { recursive: true });
+    this.folder = mkdtempSync(join(work, `${machine()}-${process.pid}-`));
+    writeFileSync(join(this.folder, "started"), "");
+    this.#heartbeat = setInterval(() => {
+      try {
+        writeFileSync(join(this.folder, "alive"), "yes");
+      } catch {
+        // A full disk is reported by the step that meets it.
+      }
+    }, HEARTBEAT_MS).unref();
+  }
+
+  release(): void {
+    clearInterval(this.#heartbeat);
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+}
+
+/** Removes what dead runs left behind. Returns when the oldest living run started, or Infinity if there is none. */
+export function sweepLeases(work: string): number {
+  let oldest = Infinity;
+  for (const name of namesIn(work)) {
+    const match = /^([\da-f]{8})-(\d+)-\w{6}$/.exec(name);
+    if (!match) continue;
+    const folder = join(work, name);
+    const heard = Math.max(modified(folder), modified(join(folder, "alive")));
+    const alive =
+      match[1] === machine() ? isRunning(Number(match[2])) : Date.now() - heard < SILENCE_MS;
+    if (alive) oldest = Math.min(oldest, modified(join(folder, "started")) || heard || Infinity);
+    else rmSync(folder, { recursive: true, force: true });
+  }
+  return oldest;
+}

@@ -1,0 +1,92 @@
+/** Listing a cache, and collecting what it no longer needs. */
+
+import { existsSync, renameSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { namesIn, pathAside } from "../../base/files.js";
+import type { Cache } from "./cache.js";
+import { sweepLeases } from "./leases.js";
+
+export interface Stored {
+  key: string;
+  /** An entry, or the checkpoints of a step that did not finish. */
+  kind: "entry" | "checkpoints";
+  bytes: number;
+  /** When it was last used, in milliseconds since 1970. */
+  used: number;
+}
+
+const KEY = /^[\da-f]{64}$/;
+const statsOf = (path: string): { size: number; mtimeMs: number } =>
+  statSync(path, { throwIfNoEntry: false }) ?? { size: 0, mtimeMs: 0 };
+
+/** What the cache holds, least recently used first. Files that are not ours are not listed, and so never removed. */
+export function storedIn(cache: Cache): Stored[] {
+  const keysIn = (part: string, extension: string): string[] =>
+    namesIn(join(cache.folder, part))
+      .filter(
+        (name) =>
+          name.endsWith(extension) && KEY.test(name.slice(0, name.length - extension.length)),
+      )
+      .map((name) => name.slice(0, 64));
+  const entries = keysIn("entries", ".h5").map((key): Stored => {
+    const { size, mtimeMs } = statsOf(cache.pathOf(key));
+    return {
+      key,
+      kind: "entry",
+      bytes: size,
+      used: Math.max(mtimeMs, statsOf(cache.markerOf(key)).mtimeMs),
+    };
+  });
+  const checkpoints = keysIn("checkpoints", "").map((key): Stored => {
+    const folder = cache.checkpointsOf(key);
+    const bytes = namesIn(folder).reduce((sum, name) => sum + statsOf(join(folder, name)).size, 0);
+    return { key, kind: "checkpoints", bytes, used: statsOf(folder).mtimeMs };
+  });
+  return [...entries, ...checkpoints].sort((a, b) => a.used - b.used);
+}
+
+/** Removes an entry, unless a run takes it up in the meantime. A run marks an entry before it opens it. */
+function removeEntry(cache: Cache, { key, used }: Stored): boolean {
+  const [path, aside] = [cache.pathOf(key), pathAside(cache.pathOf(key))];
+  const isTakenUp = (): boolean => statsOf(cache.markerOf(key)).mtimeMs > used;
+  if (isTakenUp() || !existsSync(path)) return false;
+  renameSync(path, aside);
+  if (isTakenUp()) {
+    renameSync(aside, path);
+    return false;
+  }
+  rmSync(aside);
+  rmSync(cache.markerOf(key), { force: true });
+  return true;
+}
+
+export interface Collection {
+  removed: Stored[];
+  /** What the limits would have removed, but a running job may need. */
+  spared: Stored[];
+  bytesLeft: number;
+}
+
+/** Removes what has not been used for `maxAge` milliseconds, and then the least recently used until `maxBytes` are left. */
+export function collectGarbage(
+  cache: Cache,
+  { maxBytes = Infinity, maxAge = Infinity, dryRun = false },
+): Collection {
+  const stored = storedIn(cache);
+  const busySince = sweepLeases(join(cache.folder, "work"));
+  const collection: Collection = {
+    removed: [],
+    spared: [],
+    bytesLeft: stored.reduce((sum, { bytes }) => sum + bytes, 0),
+  };
+  for (const item of stored) {
+    if (collection.bytesLeft <= maxBytes && Date.now() - item.used < maxAge) continue;
+    const free = item.used < busySince;
+    if (free && !dryRun && item.kind === "checkpoints")
+      rmSync(cache.checkpointsOf(item.key), { recursive: true, force: true });
+    const removed = free && (dryRun || item.kind === "checkpoints" || removeEntry(cache, item));
+    collection[removed ? "removed" : "spared"].push(item);
+    if (removed) collection.bytesLeft -= item.bytes;
+  }
+  return collection;
+}

@@ -1,0 +1,198 @@
+/** Running or planning a job. The cases of a study share one session, so equal steps run once and all use one pool. */
+
+import { join, resolve } from "node:path";
+import { InputError } from "../../base/errors.js";
+import type { RunEvent, StepRecord } from "../run/events.js";
+import { inputPaths } from "../run/parts.js";
+import { Planner, type PlannedStep } from "../run/plan.js";
+import { checkDestinations, publish } from "../run/publish.js";
+import { runGraph, selectedNodes, type RunRecord, type Selection } from "../run/run.js";
+import { Session, type SessionOptions } from "../run/session.js";
+import { isShipped } from "../spec/files.js";
+import { graphsOf, type CheckedCase, type Job } from "./job.js";
+import { LockFile } from "./lock.js";
+import { valueText } from "./matrix.js";
+import { studyCsv, type CaseResult } from "./table.js";
+
+export interface RunOptions extends SessionOptions, Selection {
+  /** The results folder; `results/NAME` by default. */
+  out?: string;
+  /** After a failure, go on with the steps that do not depend on it, and publish their files. */
+  keepGoing?: boolean;
+  /** Refuse to run if anything differs from the lock file. */
+  locked?: boolean;
+  onEvent?: (event: RunEvent) => void;
+}
+
+export interface RunResult {
+  /** The results folder, as an absolute path. */
+  folder: string;
+  status: "done" | "failed";
+  /** The run.json of a lone run. Absent for a study. */
+  record?: RunRecord;
+  /** Each case of a study, or the lone run. */
+  cases: CaseResult[];
+  warnings: string[];
+}
+
+export interface PlannedCase {
+  name: string;
+  steps: PlannedStep[];
+  /** Why the case could not run. */
+  error?: string;
+}
+
+/** A study with more cases shows only their count as it runs. */
+const CASES_SHOWN = 24;
+
+export const resultsFolder = (name: string, out?: string): string =>
+  resolve(out ?? join("results", name));
+
+/** Checks the selection, and the lock if it is to hold. Only a user's own pipeline has a lock file. */
+async function lockFor(
+  job: Job,
+  session: Session,
+  options: RunOptions,
+): Promise<LockFile | undefined> {
+  for (const graph of graphsOf(job)) selectedNodes(graph, options);
+  if (isShipped(job.pipeline.path)) {
+    if (!options.locked) return undefined;
+    throw new InputError(
+      `a shipped pipeline has no lock file. Write one of your own that has \`extends: ${job.pipeline.name}\`.`,
+      { source: "--locked" },
+    );
+  }
+  if (!options.locked && options.until !== undefined) return undefined;
+  const lock = new LockFile(
+    job,
+    await session.digests(inputPaths(graphsOf(job).flatMap(({ nodes }) => nodes))),
+  );
+  if (options.locked) lock.enforce();
+  return lock;
+}
+
+async function withSession<T>(
+  options: SessionOptions,
+  action: (session: Session) => Promise<T>,
+): Promise<T> {
+  const session = new Session(options);
+  try {
+    return await action(session);
+  } finally {
+    await session.close();
+  }
+}
+
+/** A case as one line of the progress. */
+function caseRecord({ name, status, record }: CaseResult): StepRecord {
+  const ran = record?.steps.filter((step) => step.status === "ran").length ?? 0;
+  const outcome = status === "failed" ? status : ran > 0 ? "ran" : "cached";
+  return {
+    id: name,
+    uses: "case",
+    status: outcome,
+    reason: `${ran} of ${record?.steps.length ?? 0} steps`,
+    key: null,
+    seconds: record?.seconds ?? 0,
+  };
+}
+
+async function runStudy(
+  job: Job,
+  session: Session,
+  folder: string,
+  options: RunOptions,
+  lock?: LockFile,
+): Promise<CaseResult[]> {
+  const { cases } = job;
+  const emit = options.onEvent ?? ((): void => undefined);
+  checkDestinations(folder, ["study.csv"], new Set());
+  session.cache.open();
+  const shown = cases.length <= CASES_SHOWN ? cases.map(({ name }) => name) : [];
+  emit({ kind: "planned", steps: [...shown, "study"].map((id) => ({ id, uses: "case" })) });
+  emit({ kind: "started", id: "study", reason: "" });
+
+  async function runCase({ name, values, graph, error }: CheckedCase): Promise<CaseResult> {
+    const parameters = Object.fromEntries(
+      [...values].map(([parameter, { value }]) => [parameter, valueText(value)]),
+    );
+    try {
+      if (!graph) throw error;
+      const { record, errors } = await runGraph(graph, session, {
+        ...options,
+        folder: join(folder, name),
+        caseName: name,
+        approve: (steps) => lock?.approve(name, steps),
+        onEvent: (event) =>
+          (event.kind === "started" || event.kind === "progress") && emit({ ...event, id: name }),
+      });
+      return { name, parameters, status: record.status, record, errors };
+    } catch (cause) {
+      return { name, parameters, status: "failed", errors: [{ error: cause }] };
+    }
+  }
+
+  const [results, started] = [new Array<CaseResult>(cases.length), performance.now()];
+  let [next, done] = [0, 0];
+  // One case more than threads keeps the pool fed between steps, and bounds the memory.
+  const lanes = Array.from({ length: session.threads + 1 }, async () => {
+    for (let index; !session.signal.aborted && (index = next++) < cases.length;) {
+      results[index] = await runCase(cases[index]);
+      if (session.signal.reason) return;
+      emit({ kind: "ended", step: caseRecord(results[index]) });
+      emit({ kind: "progress", id: "study", done: ++done, total: cases.length, unit: "cases" });
+    }
+  });
+  await Promise.all(lanes);
+  session.signal.throwIfAborted();
+  await publish(folder, [{ name: "study.csv", source: studyCsv(results) }]);
+  const seconds = (performance.now() - started) / 1000;
+  emit({
+    kind: "ended",
+    step: { id: "study", uses: "case", status: "ran", reason: `${done} cases`, key: null, seconds },
+  });
+  return results;
+}
+
+/** @param keepsLock False to leave the lock file alone, as when one pipeline serves many inputs. */
+export function runJob(job: Job, options: RunOptions, keepsLock = true): Promise<RunResult> {
+  return withSession(options, async (session) => {
+    const folder = resultsFolder(job.pipeline.name, options.out);
+    const lock = keepsLock ? await lockFor(job, session, options) : undefined;
+    let cases: CaseResult[];
+    if (job.isStudy) cases = await runStudy(job, session, folder, options, lock);
+    else {
+      const result = await runGraph(graphsOf(job)[0], session, {
+        ...options,
+        folder,
+        approve: (steps) => lock?.approve("", steps),
+      });
+      cases = [{ name: "", parameters: {}, status: result.record.status, ...result }];
+    }
+    const status = cases.every((own) => own.status === "done") ? "done" : "failed";
+    const warning = status === "done" && !options.locked ? lock?.write() : undefined;
+    return {
+      folder,
+      status,
+      record: job.isStudy ? undefined : cases[0].record,
+      cases,
+      warnings: warning ? [warning] : [],
+    };
+  });
+}
+
+export function planJob(job: Job, options: RunOptions): Promise<PlannedCase[]> {
+  return withSession(options, async (session) => {
+    if (options.locked) await lockFor(job, session, options);
+    const planner = new Planner(session, options);
+    const planned: PlannedCase[] = [];
+    for (const { name, graph, error } of job.cases) {
+      planned.push(
+        graph
+          ? { name, steps: await planner.plan(graph, name) }
+          : { name, steps: [], error: error.message },
+      );
+    }
+    return planned;
+  });
+}

@@ -1,0 +1,47 @@
+/** study.csv: a row for each case, with its parameters, status and headline figures. */
+
+import { textCell } from "../../base/csv.js";
+import { causeOf } from "../../base/errors.js";
+import { parseDecimal } from "../../base/text.js";
+import type { RunRecord } from "../run/run.js";
+
+export interface CaseResult {
+  /** That of its folder; empty for a lone run. */
+  name: string;
+  /** The values that make the case, as they were written. */
+  parameters: Record<string, string>;
+  status: "done" | "failed";
+  /** Its run.json. Absent if the case could not start. */
+  record?: RunRecord;
+  /** What went wrong: in a step, or in the case as a whole if there is no id. */
+  errors: { id?: string; error: unknown }[];
+}
+
+/** Figures are named `STEP.FIGURE`. */
+function figuresOf({ record }: CaseResult): [string, number][] {
+  return (record?.steps ?? []).flatMap(({ id, figures = {} }) =>
+    Object.entries(figures).map(([name, value]): [string, number] => [`${id}.${name}`, value]),
+  );
+}
+
+const cell = (value: string | number | undefined = ""): string =>
+  typeof value === "number" || parseDecimal(value) !== undefined ? String(value) : textCell(value);
+
+export function studyCsv(cases: readonly CaseResult[]): string {
+  const parameters = [...new Set(cases.flatMap((own) => Object.keys(own.parameters)))];
+  const figures = [...new Set(cases.flatMap(figuresOf).map(([name]) => name))];
+  const rows = cases.map((own) => {
+    const [values, given] = [new Map(figuresOf(own)), new Map(Object.entries(own.parameters))];
+    const error = own.errors.map((failure) => causeOf(failure.error).split("\n")[0]).at(0);
+    return [
+      own.name,
+      ...parameters.map((name) => given.get(name)),
+      own.status,
+      ...figures.map((name) => values.get(name) ?? ""),
+      error,
+    ];
+  });
+  return [["case", ...parameters, "status", ...figures, "error"], ...rows]
+    .map((row) => `${row.map(cell).join(",")}\n`)
+    .join("");
+}
