@@ -4,6 +4,9 @@ import { DistanceField } from "../../science/geometry/distance-field.js";
 import type { Outline } from "../../science/geometry/placement.js";
 import type { VoxelGrid } from "../../science/geometry/voxels.js";
 import type { Box } from "../../science/math/vector.js";
+import { MeshOutline } from "../../science/surface/mesh-outline.js";
+import type { Mesh } from "../../science/surface/mesh.js";
+import { POSITION } from "./atoms.js";
 
 export interface VoxelMeta {
   method: "voxels";
@@ -15,7 +18,17 @@ export interface VoxelMeta {
   atomsPerVoxel: number;
 }
 
-export type SurfaceMeta = VoxelMeta;
+export interface MeshMeta {
+  method: "alpha";
+  /** The voxel that the density would give. Steps take it as the margin within which the edge is uncertain. */
+  grid: Pick<VoxelGrid, "size">;
+  /** In nm, nm³ and nm². */
+  alpha: number;
+  volume: number;
+  area: number;
+}
+
+export type SurfaceMeta = VoxelMeta | MeshMeta;
 
 export function writeDistances(
   output: EntryWriter,
@@ -28,7 +41,19 @@ export function writeDistances(
   output.meta = meta;
 }
 
+export function writeMesh(output: EntryWriter, meta: MeshMeta, mesh: Mesh): void {
+  const description = "Three rows of vertex, anticlockwise as seen from outside";
+  output.append("vertex", mesh.vertices, POSITION);
+  output.append("triangle", mesh.triangles, { row: [3], description });
+  output.meta = meta;
+}
+
 export function readOutline(surface: Entry): Outline {
-  const { grid, bounds } = surface.meta as SurfaceMeta;
-  return new DistanceField(grid, surface.read("distance") as Float32Array, bounds);
+  const meta = surface.meta as SurfaceMeta;
+  if (meta.method === "voxels")
+    return new DistanceField(meta.grid, surface.read("distance") as Float32Array, meta.bounds);
+  return new MeshOutline({
+    vertices: surface.read("vertex") as Float32Array,
+    triangles: surface.read("triangle") as Uint32Array,
+  });
 }

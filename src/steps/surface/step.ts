@@ -1,9 +1,10 @@
 import { rounded } from "../../base/words.js";
 import { setting } from "../../engine/spec/schema.js";
-import { defineStep, type Summary } from "../../engine/step.js";
+import { defineStep, SettingError, type Summary } from "../../engine/step.js";
 import { atomsMeta } from "../data/atoms.js";
 import { writeDistances, type SurfaceMeta, type VoxelMeta } from "../data/surface.js";
 import { ATOMS, SURFACE } from "../data/types.js";
+import { findAlphaShape } from "./alpha-tasks.js";
 import { voxelTask } from "./voxel-task.js";
 
 /** With fewer, over one voxel in fifty is empty by chance, and the gaps eat into the solid. */
@@ -24,6 +25,17 @@ export const surface = defineStep({
   version: 2,
   description: "Finds the specimen's edge, and the distance to it from every point.",
   settings: {
+    method: setting.choice(
+      "A solid of voxels, which is fast, or an α-shape: a mesh through the outermost atoms.",
+      ["voxels", "alpha"],
+      { default: "voxels" },
+    ),
+    alpha: setting.optional(
+      setting.length(
+        "The radius of the ball that carves the α-shape. By default, that which holds about 200 atoms.",
+        { exclusiveMinimum: 0 },
+      ),
+    ),
     voxel: setting.optional(
       setting.length("The side of a voxel. By default, that which holds about ten atoms.", {
         minimum: 0.1,
@@ -33,12 +45,35 @@ export const surface = defineStep({
   inputs: { atoms: { type: ATOMS, description: "The specimen." } },
   output: SURFACE,
 
-  async run({ settings, inputs, output, map }) {
+  prepare(settings) {
+    if (settings.method === "voxels" && settings.alpha !== undefined)
+      throw new SettingError(
+        ["alpha"],
+        "only the method alpha takes this. Set method: alpha, or leave it out.",
+      );
+    if (settings.method === "alpha" && settings.voxel !== undefined)
+      throw new SettingError(
+        ["voxel"],
+        "only the method voxels takes this. Set alpha instead, or leave it out.",
+      );
+    return settings;
+  },
+
+  async run(context) {
+    const { settings, inputs, output, map } = context;
+    if (settings.method === "alpha") return findAlphaShape(context, settings.alpha);
     const size = (): number => atomsMeta(inputs.atoms).count;
     const work = { shared: null, chunks: [settings.voxel], unit: "atoms", size, checkpoint: false };
     for await (const { meta, distances } of map(voxelTask, work))
       writeDistances(output, meta, distances);
   },
 
-  summarize: (result) => summarizeVoxels(result.meta as SurfaceMeta),
+  summarize(result) {
+    const meta = result.meta as SurfaceMeta;
+    if (meta.method === "voxels") return summarizeVoxels(meta);
+    const triangles = result.dataset("triangle").rows;
+    return {
+      figures: { volume_nm3: meta.volume, area_nm2: meta.area, alpha_nm: meta.alpha, triangles },
+    };
+  },
 });
