@@ -149,7 +149,7 @@ program
 
 program
   .command("inspect")
-  .description("say what a reconstruction, range file or result holds")
+  .description("say what a reconstruction, range file, CIF or result holds")
   .argument("<file>")
   .option("--json", "print JSON")
   .action(async (file: string, flags: { json?: boolean }) => {

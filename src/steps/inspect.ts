@@ -8,9 +8,12 @@ import { counted, listed, rounded } from "../base/words.js";
 import { readRecord } from "../engine/cache/entry.js";
 import { InputFile } from "../engine/input-file.js";
 import type { RunRecord } from "../engine/run/run.js";
+import { readCif } from "../formats/cif/cif.js";
 import { RANGE_EXTENSIONS, readRanges } from "../formats/ranges.js";
 import { openReconstruction, RECONSTRUCTION_FORMATS } from "../formats/reconstruction.js";
 import { describeResults } from "../formats/results-hdf5.js";
+import { atomsInCell, elementsOf } from "../science/crystal/phase.js";
+import { symmetryOf } from "../science/crystal/symmetry.js";
 import { emptyBox, growBox } from "../science/math/vector.js";
 
 /** The same facts for a program and for a reader. */
@@ -42,6 +45,22 @@ function inspectRanges(path: string): Inspection {
   return {
     json: { format, ranges },
     lines: [`Range file (${format}): ${counted(ranges.length, "range")}`, ...rows],
+  };
+}
+
+function inspectCif(path: string): Inspection {
+  const phase = readCif(path);
+  const [{ laue }, { cell }, atoms] = [symmetryOf(phase), phase, rounded(atomsInCell(phase), 9)];
+  const contents = elementsOf(phase).map(
+    (element) => `${rounded(atomsInCell(phase, element), 4)} ${element}`,
+  );
+  return {
+    json: { format: "cif", laue, atomsInCell: atoms, cell, warning: phase.caution },
+    lines: [
+      `Crystal structure (cif): Laue class ${laue}, ${atoms} atoms in the cell (${contents.join(", ")})`,
+      `Edges ${cell.a}, ${cell.b} and ${cell.c} nm; angles ${cell.alpha}°, ${cell.beta}° and ${cell.gamma}°`,
+      ...(phase.caution ? [`Warning: ${phase.caution}`] : []),
+    ],
   };
 }
 
@@ -78,6 +97,7 @@ function inspectRun(path: string): Inspection {
 const INSPECTORS: [string[], (path: string) => Inspection | Promise<Inspection>][] = [
   [RECONSTRUCTION_FORMATS.map((format) => `.${format}`), inspectReconstruction],
   [RANGE_EXTENSIONS, inspectRanges],
+  [[".cif"], inspectCif],
   [[".h5", ".hdf5"], inspectHdf5],
   [[".json"], inspectRun],
 ];

@@ -26,7 +26,7 @@ export interface JsonSchema {
   properties?: Record<string, JsonSchema>;
   required?: string[];
   additionalProperties?: JsonSchema | false;
-  /** Alternatives, told apart by their shape: text, list or map. */
+  /** Alternatives, told apart by their shape (text, list or map), and texts by their `pattern`. */
   anyOf?: JsonSchema[];
 }
 

@@ -91,7 +91,11 @@ function violations(value: unknown, schema: JsonSchema): string[] {
 function alternativeFor(tree: Tree, alternatives: JsonSchema[]): JsonSchema {
   const shape = ({ type }: JsonSchema): string =>
     type === "object" ? "map" : type === "array" ? "list" : "text";
-  return alternatives.find((schema) => shape(schema) === tree.kind) ?? alternatives[0];
+  const shaped = alternatives.filter((schema) => shape(schema) === tree.kind);
+  const matching = shaped.find(
+    ({ pattern }) => pattern && tree.kind === "text" && new RegExp(pattern).test(tree.text),
+  );
+  return matching ?? shaped.at(0) ?? alternatives[0];
 }
 
 /**

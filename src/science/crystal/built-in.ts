@@ -1,6 +1,7 @@
 /** The phases known by name. Lattice constants are those at room temperature, in nm. */
 
 import { add, type Vector } from "../math/vector.js";
+import type { Composition } from "./elements.js";
 import { tidyCoordinate, type Phase, type Site } from "./phase.js";
 
 type Structure = Omit<Phase, "name">;
@@ -54,3 +55,23 @@ const STRUCTURES: Record<string, Structure> = {
 export const BUILT_IN_PHASES: ReadonlyMap<string, Phase> = new Map(
   Object.entries(STRUCTURES).map(([name, structure]) => [name, { name, ...structure }]),
 );
+
+const LATTICES = { fcc, bcc, hcp };
+
+/** A random solid solution: each site holds each element in proportion. An hcp's c is that of ideal packing by default. */
+export function solidSolution(
+  lattice: keyof typeof LATTICES,
+  composition: Composition,
+  a: number,
+  c = a * Math.sqrt(8 / 3),
+): Structure {
+  const { cell, sites } = LATTICES[lattice]("", a, c);
+  const total = Object.values(composition).reduce((sum, count) => sum + count, 0);
+  const shares = Object.entries(composition).filter(([, count]) => count > 0);
+  return {
+    cell,
+    sites: sites.flatMap(({ at }) =>
+      shares.map(([element, count]) => ({ element, at, occupancy: count / total })),
+    ),
+  };
+}

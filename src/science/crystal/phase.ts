@@ -14,10 +14,12 @@ export interface Phase {
   name: string;
   cell: Cell;
   sites: Site[];
+  /** Something doubtful in its source, of which users should be warned. */
+  caution?: string;
 }
 
 /** Sites nearer than this are one position, in nm. No two atoms come within 0.07 nm. */
-export const SAME_POSITION = 0.01;
+const SAME_POSITION = 0.01;
 
 /** Into the cell, with rounded thirds and their kin (0.333, 0.1667) made exact. */
 export function tidyCoordinate(value: number): number {
@@ -42,24 +44,54 @@ export function cellVolume(cell: Cell): number {
   return determinant(directBasis(cell));
 }
 
+/** The test of whether two fractional positions are one, in this cell or in any other. */
+export function samePosition(cell: Cell): (a: Vector, b: Vector) => boolean {
+  const basis = directBasis(cell);
+  return (a, b) => {
+    const gap = subtract(a, b);
+    return (
+      norm(
+        apply(
+          basis,
+          byAxis((axis) => gap[axis] - Math.round(gap[axis])),
+        ),
+      ) < SAME_POSITION
+    );
+  };
+}
+
 /** The sites, grouped by the position that they share. */
 export function sharedPositions({ cell, sites }: Phase): Site[][] {
-  const basis = directBasis(cell);
+  const coincide = samePosition(cell);
   const groups: Site[][] = [];
   for (const site of sites) {
-    const group = groups.find(([other]) => {
-      const gap = subtract(site.at, other.at);
-      return (
-        norm(
-          apply(
-            basis,
-            byAxis((axis) => gap[axis] - Math.round(gap[axis])),
-          ),
-        ) < SAME_POSITION
-      );
-    });
-    if (group) group.push(site);
-    else groups.push([site]);
+    if (!groups.find(([other]) => coincide(site.at, other.at))?.push(site)) groups.push([site]);
   }
   return groups;
+}
+
+/** In nm. A larger cell has more reflections than an ROI can tell apart. */
+const EDGES = { least: 0.1, most: 5 };
+const MOST_SITES = 5000;
+/** Occupancies are published to two or three digits, and their sum can pass 1 by rounding. */
+const FULLEST = 1.021;
+
+/** Why this cannot be a crystal, if it cannot. */
+export function phaseFault(phase: Phase): string | undefined {
+  const { cell, sites } = phase;
+  const { a, b, c, alpha, beta, gamma } = cell;
+  if (![a, b, c].every((edge) => edge >= EDGES.least && edge <= EDGES.most)) {
+    return `a cell's edges must be from ${EDGES.least} to ${EDGES.most} nm, and these are ${a}, ${b} and ${c} nm.`;
+  }
+  if (!(cellVolume(cell) > 0.01 * a * b * c))
+    return `no cell has the angles ${alpha}°, ${beta}° and ${gamma}°.`;
+  if (sites.length === 0 || sites.length > MOST_SITES)
+    return `a cell must have from 1 to ${MOST_SITES} sites, not ${sites.length}.`;
+  const crowded = sharedPositions(phase).find(
+    (group) => group.reduce((total, site) => total + site.occupancy, 0) > FULLEST,
+  );
+  return (
+    crowded &&
+    `the sites at ${crowded[0].at.join(", ")} hold more than one atom. List each once, or give occupancies.`
+  );
 }

@@ -1,32 +1,28 @@
 /** The setting that names a phase or spells one out. */
 
 import { quote, suggest } from "../../base/words.js";
-import { setting, type ValueOf } from "../../engine/spec/schema.js";
+import { InputFile } from "../../engine/input-file.js";
+import { parseScalar } from "../../engine/spec/scalars.js";
+import { setting, type Schema, type ValueOf } from "../../engine/spec/schema.js";
 import type { Path } from "../../engine/spec/typing.js";
 import { SettingError } from "../../engine/step.js";
-import { BUILT_IN_PHASES } from "../../science/crystal/built-in.js";
-import { elementSymbol, ELEMENTS } from "../../science/crystal/elements.js";
-import {
-  cellVolume,
-  sharedPositions,
-  tidyCoordinate,
-  type Phase,
-} from "../../science/crystal/phase.js";
-import { sum } from "../../science/math/statistics.js";
+import { readCif } from "../../formats/cif/cif.js";
+import { BUILT_IN_PHASES, solidSolution } from "../../science/crystal/built-in.js";
+import { elementSymbol, ELEMENTS, parseFormula } from "../../science/crystal/elements.js";
+import { phaseFault, tidyCoordinate, type Phase } from "../../science/crystal/phase.js";
 import { byAxis } from "../../science/math/vector.js";
 
-const { text, number, length, list, map, triple, either, optional } = setting;
+const { text, number, length, list, map, triple, file, optional } = setting;
 
-const edge = (description: string) => length(description, { minimum: 0.1, maximum: 5 });
 const angle = (description: string) =>
   number(description, { default: 90, exclusiveMinimum: 0, exclusiveMaximum: 180 });
 
 const WRITTEN_PHASE = map("A structure written out.", {
   name: text("Its name in the results.", { pattern: "\\S", title: "a name" }),
   cell: map("The unit cell.", {
-    a: edge("First edge."),
-    b: optional(edge("Second edge; as a by default.")),
-    c: optional(edge("Third edge; as a by default.")),
+    a: length("First edge."),
+    b: optional(length("Second edge; as a by default.")),
+    c: optional(length("Third edge; as a by default.")),
     alpha: angle("Angle between b and c, in degrees."),
     beta: angle("Angle between a and c, in degrees."),
     gamma: angle("Angle between a and b, in degrees."),
@@ -42,28 +38,26 @@ const WRITTEN_PHASE = map("A structure written out.", {
         maximum: 1,
       }),
     }),
-    { minItems: 1, maxItems: 5000 },
+    { minItems: 1 },
   ),
 });
 
-export const PHASE = either(
-  "A built-in phase, or a cell with its sites.",
-  text(`One of ${[...BUILT_IN_PHASES.keys()].join(", ")}.`),
-  WRITTEN_PHASE,
-);
-
-/** Occupancies are published to two or three digits, and their sum can pass 1 by rounding. */
-const FULLEST = 1.011;
+export const PHASE: Schema<string | InputFile | ValueOf<typeof WRITTEN_PHASE>> = {
+  description: "A built-in phase, a CIF, or a cell with its sites.",
+  anyOf: [
+    text(
+      `One of ${[...BUILT_IN_PHASES.keys()].join(", ")}; or a solid solution such as fcc:CoCrNi:0.356.`,
+    ),
+    file("A CIF.", { pattern: "\\.[cC][iI][fF]$" }),
+    WRITTEN_PHASE,
+  ],
+};
 
 function writtenPhase(
   { name, cell: given, sites }: ValueOf<typeof WRITTEN_PHASE>,
   path: Path,
 ): Phase {
   const cell = { ...given, b: given.b ?? given.a, c: given.c ?? given.a };
-  if (!(cellVolume(cell) > 0.01 * cell.a * cell.b * cell.c)) {
-    const angles = `${cell.alpha}°, ${cell.beta}° and ${cell.gamma}°`;
-    throw new SettingError([...path, "cell"], `no cell has the angles ${angles}.`);
-  }
   const phase = {
     name,
     cell,
@@ -74,25 +68,52 @@ function writtenPhase(
       throw new SettingError([...path, "sites", index, "element"], message);
     }),
   };
-  const crowded = sharedPositions(phase).find(
-    (group) => sum(group.map((site) => site.occupancy)) > FULLEST,
-  );
-  if (crowded) {
-    const message = `the sites at ${crowded[0].at.join(", ")} hold more than one atom. List each once, or give occupancies.`;
-    throw new SettingError([...path, "sites", phase.sites.indexOf(crowded[1])], message);
-  }
+  return checked(phase, path);
+}
+
+function checked(phase: Phase, path: Path): Phase {
+  const fault = phaseFault(phase);
+  if (fault) throw new SettingError(path, fault);
   return phase;
+}
+
+/** From text such as fcc:CoCrNi:0.356, bcc:Fe80Cr20:2.87A or hcp:Ti90Al10:0.293:0.467. */
+function spelledSolution(given: string, path: Path): Phase {
+  const [lattice, formula = "", ...edges] = given.split(":");
+  const [kind, composition] = [
+    (["fcc", "bcc", "hcp"] as const).find((name) => name === lattice),
+    parseFormula(formula),
+  ];
+  const lengths = edges
+    .map((text) => parseScalar(text, { quantity: "length" }))
+    .filter((value) => typeof value === "number");
+  if (
+    !kind ||
+    !composition ||
+    lengths.length !== edges.length ||
+    ![1, kind === "hcp" ? 2 : 1].includes(lengths.length)
+  ) {
+    throw new SettingError(
+      path,
+      `${quote(given)} is no solid solution. Write fcc, bcc or hcp, a formula and the cell's edge, as in fcc:CoCrNi:0.356.`,
+    );
+  }
+  return checked(
+    { name: `${formula}-${kind}`, ...solidSolution(kind, composition, lengths[0], lengths.at(1)) },
+    path,
+  );
 }
 
 /** @param path Where the setting is, for errors. */
 export function resolvePhase(given: ValueOf<typeof PHASE>, path: Path): Phase {
+  if (given instanceof InputFile) return readCif(given.path);
   if (typeof given !== "string") return writtenPhase(given, path);
-  const phase = BUILT_IN_PHASES.get(given);
+  const phase = given.includes(":") ? spelledSolution(given, path) : BUILT_IN_PHASES.get(given);
   if (phase) return phase;
   const advice = suggest(given, [...BUILT_IN_PHASES.keys()]);
   throw new SettingError(
     path,
-    `there is no built-in phase ${quote(given)}. ${advice} Any other can be written as a cell and sites.`,
+    `there is no built-in phase ${quote(given)}. ${advice} Any other can come from a .cif file.`,
   );
 }
 

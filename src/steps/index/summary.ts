@@ -127,5 +127,6 @@ export function summarizeMap(result: Entry): Summary {
   }
   const figures: Record<string, number> = { rois: total, oriented, planes, none, sparse };
   if (oriented > 0) figures.median_error_deg = rounded(median(where("error_deg", is("oriented"))));
-  return { findings, warnings, figures };
+  const cautions = phases.flatMap(({ name, caution }) => (caution ? `${name}: ${caution}` : []));
+  return { findings, warnings: [...cautions, ...warnings], figures };
 }
