@@ -124,3 +124,35 @@ it("a coherent twin is two grains, and is named Σ3", () => {
   );
   expect(stdout).toContain("One boundary, of 60.0°: Σ3.");
 });
+
+it("a made tip shows planes only at poles, where the local normal is theirs", () => {
+  const tip = {
+    shape: "cylinder",
+    size: [30, 7],
+    tipRadius: 25,
+    sigmaZ: 0.02,
+    sigmaXY: 0.25,
+    depthScale: 1.1,
+    lateralScale: 1.05,
+  };
+  const folder = project();
+  folder.runSteps({
+    atoms: { uses: "synthesize", with: { phases: "Al", orientation: [20, 25, 40], ...tip } },
+    edge: { uses: "surface", in: { atoms: "atoms" } },
+    rois: { uses: "rois", in: { surface: "edge" } },
+    index: { uses: "index", in: { atoms: "atoms", rois: "rois" }, with: { phases: "Al" } },
+    poles: { uses: "poles", in: { rois: "index" } },
+    grains: { uses: "grains", in: { rois: "index", poles: "poles" } },
+    a: { uses: "export", in: { table: "poles" }, with: { file: "poles.csv" } },
+    b: { uses: "export", in: { table: "grains" }, with: { file: "grains.csv" } },
+  });
+  // The edge cuts off part of any pole that is tilted further.
+  const whole = folder.csv("out/poles.csv").filter(({ tilt_deg }) => tilt_deg < 27);
+  expect(whole.length).toBeGreaterThanOrEqual(2);
+  for (const { x, y, nx, ny } of whole)
+    expect(Math.hypot(x - 25 * nx, y - 25 * ny)).toBeLessThan(2);
+  const [grain] = folder.csv("out/grains.csv");
+  expect([grain.source, angleOff(eulerOf(grain), [20, 25, 40]) < 0.5]).toEqual(["poles", true]);
+  expect(grain.depth_scale).toBeCloseTo(1.1, 2);
+  expect(grain.lateral_scale).toBeCloseTo(1.05, 1);
+});

@@ -118,10 +118,13 @@ export class ImageStack {
 }
 
 /**
- * The difference of a match that is half-way between a perfect one and an empty image. Phases with
+ * The difference of a match that is a quarter of the way from an empty image to a perfect one. Phases with
  * different references are ranked by how far they stay below it, so that a sublattice which shows counts
  * for its phase, and one which is absent counts against it.
  */
 export function neutralDifference(references: readonly Reference[]): number {
-  return references.flatMap(({ values }) => values).reduce((sum, value) => sum + value * value, 0);
+  // Twice the sum, for the opposite nodes, is the difference of an empty image.
+  return (
+    1.5 * references.flatMap(({ values }) => values).reduce((sum, value) => sum + value * value, 0)
+  );
 }

@@ -9,7 +9,7 @@ export interface Outline {
   readonly box: Box;
   /** The distance from a point to the edge: positive inside, negative outside. */
   at(x: number, y: number, z: number): number;
-  /** Whether a sphere lies wholly inside. */
+  /** Whether a sphere lies wholly inside. With a negative radius, whether a sphere of that size reaches the specimen. */
   holds(x: number, y: number, z: number, radius: number): boolean;
   /** The radius of the largest sphere that lies wholly inside. */
   deepest(): number;
@@ -30,7 +30,7 @@ export function admission(
 ): Admission {
   if (rule === "inside") return (x, y, z) => outline.holds(x, y, z, radius);
   const reach = Math.min(radius, cell / 2);
-  return (x, y, z) => outline.at(x, y, z) >= -reach;
+  return (x, y, z) => outline.holds(x, y, z, -reach);
 }
 
 /** The first index and the number of the grid's cells that meet a box, along each axis. */

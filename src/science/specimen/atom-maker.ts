@@ -8,7 +8,7 @@ import { add, byAxis, emptyBox, growBox, subtract, type Box, type Vector } from 
 import type { AtomBlocks } from "./atom-blocks.js";
 import { GrainMap } from "./grain-map.js";
 import { Lattice, type SiteRow } from "./lattice.js";
-import { cutNormal, NOISE_CUT } from "./noise.js";
+import { cutNormal, NOISE_CUT, tiltedToTip } from "./noise.js";
 import { boxOf, depthIn, type Depth, type Shape } from "./shape.js";
 import { NO_PHASE, STREAMS, type Specimen } from "./specimen.js";
 
@@ -100,7 +100,11 @@ export class AtomMaker {
 
   /** Where the sites lie that can put atoms into the blocks whose centres are in this box. */
   #sourceBox({ min, max }: Box): Box {
-    const reach = byAxis((axis) => BLOCK_SIZE / 2 + NOISE_CUT * this.#noise[axis] + ROUNDING);
+    const { noise, tipRadius } = this.specimen;
+    const reach = byAxis(
+      (axis) =>
+        BLOCK_SIZE / 2 + NOISE_CUT * (tipRadius ? Math.hypot(...noise) : noise[axis]) + ROUNDING,
+    );
     return { min: subtract(min, reach), max: add(max, reach) };
   }
 
@@ -139,7 +143,7 @@ export class AtomMaker {
   #crystallise(filling: Filling): void {
     const { grains, phases, kept } = this.specimen;
     const { at, corner = at, phase, orientation } = grains[filling.grain];
-    const lattice = new Lattice(phases[phase].cell, orientation, corner);
+    const lattice = new Lattice(phases[phase].cell, orientation, corner, this.specimen.stretch);
     const step = new Float64Array(lattice.step);
     this.#motifs[phase].forEach((sites, position) => {
       const lottery = this.#lottery(filling.grain, sites, kept);
@@ -159,6 +163,7 @@ export class AtomMaker {
     const { rivals, grain, stream } = filling;
     const random = this.#random;
     const noise = this.#noise;
+    const { tipRadius } = this.specimen;
     for (let k = row.first; k <= row.last; k++) {
       const x = row.x + k * step[0];
       const y = row.y + k * step[1];
@@ -168,9 +173,19 @@ export class AtomMaker {
       const type = draw(lottery, random);
       if (type === NO_ATOM) continue;
       const next = 3 * this.#count;
-      this.#positions[next] = x + noise[0] * cutNormal(random);
-      this.#positions[next + 1] = y + noise[1] * cutNormal(random);
-      this.#positions[next + 2] = z + noise[2] * cutNormal(random);
+      const u = noise[0] * cutNormal(random);
+      const v = noise[1] * cutNormal(random);
+      const w = noise[2] * cutNormal(random);
+      if (tipRadius)
+        this.#positions.set(
+          add([x, y, z], tiltedToTip([u, v, w], x / tipRadius, y / tipRadius)),
+          next,
+        );
+      else {
+        this.#positions[next] = x + u;
+        this.#positions[next + 1] = y + v;
+        this.#positions[next + 2] = z + w;
+      }
       this.#keepIfOurs(filling, type);
     }
   }

@@ -34,13 +34,19 @@ export class Lattice {
   readonly #basis: Matrix;
   readonly #toCells: Matrix;
 
-  /** @param corner The corner of cell (0, 0, 0), in nm. */
+  /**
+   * @param corner The corner of cell (0, 0, 0), in nm.
+   * @param stretch Scales the lattice along the specimen's x, y and z.
+   */
   constructor(
     cell: Cell,
     orientation: Euler,
     private readonly corner: Vector,
+    stretch: Vector = [1, 1, 1],
   ) {
-    this.#basis = multiply(fromEuler(orientation), directBasis(cell));
+    this.#basis = multiply(fromEuler(orientation), directBasis(cell)).map(
+      (value, index) => value * stretch[Math.floor(index / 3)],
+    );
     this.#toCells = invert(this.#basis);
     this.step = apply(this.#basis, [0, 0, 1]);
   }

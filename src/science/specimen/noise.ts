@@ -4,6 +4,7 @@
  */
 
 import type { Random } from "../math/random.js";
+import type { Vector } from "../math/vector.js";
 
 /** Displacements stay within this many standard deviations, so that a block need look only so far for sites. */
 export const NOISE_CUT = 5;
@@ -44,4 +45,15 @@ export function cutNormal(random: Random): number {
   const layer = bits & (LAYERS - 1);
   const x = ((bits >> 7) + 0.5) * 2 ** -24 * WIDTHS[layer];
   return Math.abs(x) < WIDTHS[layer + 1] ? x : settle(random, layer, x);
+}
+
+/**
+ * Turns a displacement by the least rotation that takes z to the normal (nx, ny, √(1 − nx² − ny²)).
+ * A tip recedes along z, so an atom left it from the part of its cap straight above the atom's place.
+ */
+export function tiltedToTip([u, v, w]: Vector, nx: number, ny: number): Vector {
+  const nz = Math.sqrt(Math.max(0, 1 - nx * nx - ny * ny));
+  const radial = nx * u + ny * v;
+  const shift = w - radial / (1 + nz);
+  return [u + nx * shift, v + ny * shift, nz * w - radial];
 }

@@ -37,6 +37,10 @@ export interface Specimen {
   randomPoints: { density: number; element: string };
   /** The standard deviation of the Gaussian displacement along x, y and z, in nm. */
   noise: Vector;
+  /** If set, z in `noise` stands for the local normal of a tip with this radius of curvature, in nm. */
+  tipRadius?: number;
+  /** If set, every lattice is scaled by these factors along x, y and z, as by a miscalibrated reconstruction. */
+  stretch?: Vector;
   /** The share of atoms that is detected. */
   kept: number;
   seed: number;

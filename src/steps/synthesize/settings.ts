@@ -85,6 +85,18 @@ export const SETTINGS = {
   sigmaXY: optional(
     length("The same along x and along y. Twice sigmaZ by default.", { minimum: 0, maximum: 2 }),
   ),
+  tipRadius: optional(
+    length(
+      "Makes the noise that of a measured tip with this radius of curvature: sigmaZ is then along its local normal, and sigmaXY across.",
+      { exclusiveMinimum: 0 },
+    ),
+  ),
+  depthScale: number("Stretches every lattice along z, as a miscalibrated reconstruction does.", {
+    default: 1,
+    minimum: 0.5,
+    maximum: 2,
+  }),
+  lateralScale: number("The same along x and y.", { default: 1, minimum: 0.5, maximum: 2 }),
   kept: number("The share of atoms that is kept.", { default: 1, exclusiveMinimum: 0, maximum: 1 }),
   density: number(`Points per nm³ in the phase "${RANDOM}".`, {
     default: 50,
@@ -189,11 +201,26 @@ function solutesOf(given: Composition = {}): Composition {
   return Object.fromEntries(solutes);
 }
 
+function measurementOf(
+  { tipRadius, depthScale, lateralScale }: Settings,
+  shape: Shape,
+): Pick<Specimen, "tipRadius" | "stretch"> {
+  const [x, y] = boxOf(shape).max;
+  const reach = shape.kind === "box" ? Math.hypot(x, y) : x;
+  if (tipRadius !== undefined && tipRadius < reach) {
+    throw new SettingError(
+      ["tipRadius"],
+      `the tip's radius must cover the specimen, which reaches ${rounded(reach)} nm from its axis.`,
+    );
+  }
+  return { tipRadius, stretch: [lateralScale, lateralScale, depthScale] };
+}
+
 export function specimenOf(settings: Settings): Specimen {
   const { sigmaZ, sigmaXY = 2 * sigmaZ, kept, density, seed } = settings;
   const known = new PhaseList();
   const indices = settings.phases.map((phase, index) => known.add(phase, ["phases", index]));
-  const names = settings.phases.map((phase) => (typeof phase === "string" ? phase : phase.name));
+  const names = indices.map((index) => (index === NO_PHASE ? RANDOM : known.phases[index].name));
   const element = elementOf(settings.element, ["element"]);
   const solutes = solutesOf(settings.solutes);
 
@@ -220,5 +247,16 @@ export function specimenOf(settings: Settings): Specimen {
   ];
   const noise: Vector = [sigmaXY, sigmaXY, sigmaZ];
   const randomPoints = { density, element };
-  return { shape, phases, grains, solutes, elements, randomPoints, noise, kept, seed };
+  return {
+    shape,
+    phases,
+    grains,
+    solutes,
+    elements,
+    randomPoints,
+    noise,
+    kept,
+    seed,
+    ...measurementOf(settings, shape),
+  };
 }
