@@ -1,0 +1,32 @@
+apxtal: 1
+name: paper/missing-atoms
+description: >-
+  The {002} signature of Al as atoms go missing. The paper's size is size=81nm and count=10000.
+
+params:
+  size: { type: length, default: 10 nm, description: The width and height of the cylinder. }
+  count: { type: integer, default: 20, description: How many ROIs to place at random. }
+  kept: { type: number }
+
+matrix:
+  product: { kept: [1, 0.75, 0.5, 0.25] }
+
+steps:
+  atoms:
+    uses: synthesize
+    with:
+      phases: Al
+      shape: cylinder
+      size: ${{ params.size }}
+      orientation: [8, 8, 8]
+      kept: ${{ params.kept }}
+  surface: { uses: surface, in: { atoms: atoms } }
+  rois:
+    uses: rois
+    in: { surface: surface }
+    with: { count: "${{ params.count }}" }
+  signature:
+    uses: signature
+    in: { atoms: atoms, rois: rois }
+    with: { phase: Al, planes: "002", quantiles: [0.5, 0.99] }
+  signature-csv: { uses: export, in: { table: signature }, with: { file: rois.csv } }
