@@ -50,7 +50,7 @@ function utf16Kind(bytes: Uint8Array): string | undefined {
 }
 
 /** Reads UTF-8 and UTF-16, with or without a mark, and takes anything else as Windows-1252. */
-export function decodeText(bytes: Uint8Array, name: string): SourceText {
+function decodeText(bytes: Uint8Array, name: string): SourceText {
   let text: string;
   try {
     text = new TextDecoder(utf16Kind(bytes) ?? "utf-8", { fatal: true }).decode(bytes);

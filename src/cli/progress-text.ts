@@ -1,7 +1,7 @@
 import { grouped, rounded } from "../base/words.js";
 import type { Progress, StepRecord } from "../engine/run/events.js";
 
-export function durationText(seconds: number): string {
+function durationText(seconds: number): string {
   if (seconds < 10) return `${seconds.toFixed(1)} s`;
   const whole = Math.round(seconds);
   if (whole < 120) return `${whole} s`;

@@ -13,9 +13,16 @@ export type RunFlags = PipelineFlags & Omit<RunOptions, "signal" | "onEvent">;
 /** A larger study's findings are left to study.csv and to each case's run.json. */
 const CASES_REPORTED = 12;
 
-const linesOf = ({ record }: CaseResult, part: "findings" | "warnings"): string[] => [
-  ...new Set(record?.steps.flatMap((step) => step[part] ?? [])),
-];
+/** Where several steps of one kind have findings, each line says whose it is. */
+function linesOf({ record }: CaseResult, part: "findings" | "warnings"): string[] {
+  const steps = record?.steps.filter((step) => step[part]?.length) ?? [];
+  const lines = steps.flatMap((step) => {
+    const hasTwin =
+      part === "findings" && steps.some((other) => other !== step && other.uses === step.uses);
+    return (step[part] ?? []).map((line) => (hasTwin ? `${step.id}: ${line}` : line));
+  });
+  return [...new Set(lines)];
+}
 
 /** What all cases found is said once. */
 function studyFindings(cases: CaseResult[]): string[] {

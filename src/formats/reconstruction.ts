@@ -14,7 +14,7 @@ export type ReconstructionFormat = keyof typeof READERS;
 export const RECONSTRUCTION_FORMATS = Object.keys(READERS) as ReconstructionFormat[];
 
 /** The format that a file's extension stands for, in any case. */
-export function reconstructionFormatOf(path: string): ReconstructionFormat | undefined {
+function reconstructionFormatOf(path: string): ReconstructionFormat | undefined {
   return RECONSTRUCTION_FORMATS.find((format) => extname(path).toLowerCase() === `.${format}`);
 }
 

@@ -3,7 +3,7 @@
 import { hdf5, type Attributes, type NumberArray } from "../base/hdf5.js";
 import type { Table } from "./table.js";
 
-export const RESULTS_FORMAT = { name: "apxtal results", version: 1 } as const;
+const RESULTS_FORMAT = { name: "apxtal results", version: 1 } as const;
 
 export interface NamedTable {
   name: string;

@@ -141,9 +141,13 @@ describe("a damaged entry", () => {
     const { folder, clean, entry } = cleanRun();
     flip(entry("atoms"));
     const { size, mtimeNs, ctimeNs, ino } = statSync(entry("atoms"), { bigint: true });
+    const marker = entry("atoms").replace("entries", "used").replace(".h5", "");
     writeFileSync(
-      entry("atoms").replace("entries", "used").replace(".h5", ""),
-      [size, mtimeNs, ctimeNs, ino].join(" "),
+      marker,
+      JSON.stringify({
+        ...JSON.parse(readFileSync(marker)),
+        stamp: [size, mtimeNs, ctimeNs, ino].join(" "),
+      }),
     );
     const { run } = folder.run("p.yaml", "--force", "index");
     expect([stepOf(run, "atoms").reason, folder.text("out/rois.csv")]).toEqual([

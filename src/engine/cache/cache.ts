@@ -5,7 +5,6 @@ import {
   readFileSync,
   renameSync,
   rmSync,
-  statSync,
   writeFileSync,
 } from "node:fs";
 import { join, resolve } from "node:path";
@@ -14,12 +13,19 @@ import { displayPath, stampOf, syncFile } from "../../base/files.js";
 import { hdf5 } from "../../base/hdf5.js";
 import { VERSION } from "../../base/package.js";
 import type { Summary } from "../step.js";
-import { readRecord, withEntries, type Entry, type EntryAddress } from "./entry.js";
+import { digestOf } from "./digest.js";
+import {
+  readRecord,
+  withEntries,
+  type Entry,
+  type EntryAddress,
+  type EntryRecord,
+} from "./entry.js";
 import { EntryWriter } from "./entry-writer.js";
 import { keyOf, type KeyParts } from "./key.js";
 import { Lease, sweepLeases } from "./leases.js";
 
-export const DEFAULT_CACHE = join(".apxtal", "cache");
+const DEFAULT_CACHE = join(".apxtal", "cache");
 
 export type Lookup =
   /** `verified` is false if the data was taken on trust. */
@@ -36,8 +42,11 @@ export interface Recipe {
   summarize(result: Entry): Summary;
 }
 
-/** A smaller entry is checked whenever it is looked up, in milliseconds. */
-const TRUSTED_FROM_BYTES = 2 ** 20;
+/** An entry's stamp when it was last found sound, and its record. With these a cached run need not start HDF5. */
+interface Sound {
+  stamp: string;
+  record: EntryRecord;
+}
 
 /** A folder of results by key. It needs no locks: an entry appears whole, by a rename, or not at all. */
 export class Cache {
@@ -70,7 +79,7 @@ export class Cache {
     return join(this.folder, "entries", `${key}.h5`);
   }
 
-  /** A small file whose time is the entry's last use, and whose text is the entry's stamp when it was last found sound. */
+  /** A small file whose time is the entry's last use, and whose text says when it was last found sound. */
   markerOf(key: string): string {
     return join(this.folder, "used", key);
   }
@@ -80,23 +89,24 @@ export class Cache {
   }
 
   /**
-   * Finds an entry, and checks its data against its checksums. Unless `thorough`, a large one that has not
-   * been touched since it was last found sound is taken on trust.
+   * Finds an entry, and checks its data against its checksums. Unless `thorough`, one that has not been
+   * touched since it was last found sound is taken on trust.
    */
   async lookup(key: string, thorough = false): Promise<Lookup> {
     const path = this.pathOf(key);
     if (!existsSync(path)) return { state: "absent" };
-    const sound = this.#soundStamp(key);
+    const sound = this.#recall(key);
     // Marked before it is opened, so that a collection under way spares it.
     this.#mark(key, sound);
+    const stamp = stampOf(path);
+    if (!thorough && sound?.stamp === stamp)
+      return { state: "found", address: { path, record: sound.record }, verified: false };
     try {
-      const stamp = stampOf(path);
       const address = { path, record: await readRecord(path) };
       if (address.record.provenance.key !== key) throw new Error("it belongs to another key");
-      const verified = thorough || stamp !== sound || statSync(path).size < TRUSTED_FROM_BYTES;
-      if (verified) await withEntries({ address }, (open) => open.address.verify());
-      if (stamp !== sound) this.#mark(key, stamp);
-      return { state: "found", address, verified };
+      await withEntries({ address }, (open) => open.address.verify());
+      this.#mark(key, { stamp, record: address.record });
+      return { state: "found", address, verified: true };
     } catch (error) {
       return existsSync(path)
         ? { state: "damaged", path, cause: causeOf(error) }
@@ -125,24 +135,31 @@ export class Cache {
       }
       syncFile(aside);
       renameSync(aside, this.pathOf(key));
-      this.#mark(key, stampOf(this.pathOf(key)));
+      this.#mark(key, { stamp: stampOf(this.pathOf(key)), record });
       return { path: this.pathOf(key), record };
     } finally {
       rmSync(scratch, { recursive: true, force: true });
     }
   }
 
-  #soundStamp(key: string): string {
+  #recall(key: string): Sound | undefined {
     try {
-      return readFileSync(this.markerOf(key), "utf8");
+      const { check, ...sound } = JSON.parse(readFileSync(this.markerOf(key), "utf8")) as Sound & {
+        check: string;
+      };
+      return check === digestOf(sound.record) ? sound : undefined;
     } catch {
-      return "unchecked";
+      return undefined;
     }
   }
 
-  #mark(key: string, stamp: string): void {
+  #mark(key: string, sound: Sound | undefined): void {
     try {
-      if (this.#lease) writeFileSync(this.markerOf(key), stamp);
+      if (this.#lease)
+        writeFileSync(
+          this.markerOf(key),
+          JSON.stringify({ ...sound, check: digestOf(sound?.record ?? null) }),
+        );
     } catch {
       // Without its marker an entry is only checked again, and collected sooner.
     }

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
 import type { NumberArray } from "../../base/hdf5.js";
 
 /** JSON with every object's keys in code-unit order, so that equal values give equal text. */
@@ -12,6 +13,14 @@ export function canonicalJson(value: unknown): string {
 /** The SHA-256 of a value's canonical JSON, in hex. */
 export function digestOf(value: unknown): string {
   return createHash("sha256").update(canonicalJson(value)).digest("hex");
+}
+
+/** The SHA-256 of a file, in hex. */
+export async function hashFile(path: string, signal?: AbortSignal): Promise<string> {
+  const hash = createHash("sha256");
+  for await (const part of createReadStream(path, { highWaterMark: 4 * 2 ** 20, signal }))
+    hash.update(part as Buffer);
+  return hash.digest("hex");
 }
 
 export function bytesOf(data: NumberArray): Uint8Array {

@@ -1,9 +1,8 @@
-import { createHash } from "node:crypto";
-import { createReadStream, readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { causeOf, InputError } from "../../base/errors.js";
 import { displayPath, stampOf, writeWhole } from "../../base/files.js";
-import { digestOf } from "./digest.js";
+import { digestOf, hashFile } from "./digest.js";
 
 export interface FileDigest {
   path: string;
@@ -46,20 +45,15 @@ export async function digestFile(
   const remembered = recall(memo, stamp);
   if (remembered) return remembered;
 
-  const hash = createHash("sha256");
-  let bytes = 0;
+  let digest: FileDigest;
   try {
-    for await (const part of createReadStream(path, { highWaterMark: 4 * 2 ** 20, signal })) {
-      hash.update(part as Buffer);
-      bytes += (part as Buffer).length;
-    }
+    digest = { path, bytes: statSync(path).size, sha256: await hashFile(path, signal), stamp };
   } catch (error) {
     signal?.throwIfAborted();
     throw new InputError(`cannot be read: ${causeOf(error)}.`, { source: displayPath(path) });
   }
-  const digest = { path, bytes, sha256: hash.digest("hex"), stamp };
   assertUnchanged(digest);
-  if (bytes >= REMEMBER_FROM_BYTES)
+  if (digest.bytes >= REMEMBER_FROM_BYTES)
     writeWhole(memo, JSON.stringify({ digest, check: digestOf(digest) }));
   return digest;
 }

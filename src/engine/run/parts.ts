@@ -15,6 +15,17 @@ function checksumOf({ record: { content } }: EntryAddress): string {
   return checksum;
 }
 
+/** Many also share one set of settings. Those that hold files are left out, as their digests belong to a session. */
+const keyed = new WeakMap<object, unknown>();
+
+function settingsOf({ settings, files }: StepNode, digests: Digests): unknown {
+  const make = (): unknown =>
+    keyedSettings(settings, ({ path }) => (digests.get(path) as FileDigest).sha256);
+  if (typeof settings !== "object" || settings === null || files.length > 0) return make();
+  if (!keyed.has(settings)) keyed.set(settings, make());
+  return keyed.get(settings);
+}
+
 /** The parts of a node's key. An input with no result yet stands as "unknown", which matches no key. */
 export function partsOf(
   node: StepNode,
@@ -26,7 +37,7 @@ export function partsOf(
     step: name,
     version,
     code: code?.digest,
-    settings: keyedSettings(node.settings, ({ path }) => (digests.get(path) as FileDigest).sha256),
+    settings: settingsOf(node, digests),
     inputs: Object.fromEntries(
       Object.entries(sources).map(([port, { address }]) => [
         port,

@@ -14,11 +14,11 @@ import {
 import { dirname, join } from "node:path";
 import { causeOf, InputError } from "../../base/errors.js";
 import { displayPath, pathAside, removeAbandoned, syncFile } from "../../base/files.js";
-import { bytesOf } from "../cache/digest.js";
+import { bytesOf, hashFile } from "../cache/digest.js";
 import { FILE_DATASET, withEntries, type EntryAddress } from "../cache/entry.js";
 
 /** A file for the results folder: stored in a cache entry, or given as text. */
-export interface Publication {
+interface Publication {
   name: string;
   source: EntryAddress | string;
 }
@@ -48,6 +48,16 @@ export function checkDestinations(
         `cannot write ${displayPath(path)}: ${cause}. Choose another folder with --out.`,
       );
     }
+  }
+}
+
+/** Whether a file already has the bytes that an entry stores. It is then left alone, and keeps its time. */
+export async function isInPlace(path: string, { record }: EntryAddress): Promise<boolean> {
+  const stored = record.content.datasets.find(({ name }) => name === FILE_DATASET);
+  try {
+    return statSync(path).size === stored?.rows && (await hashFile(path)) === stored.sha256;
+  } catch {
+    return false;
   }
 }
 

@@ -8,7 +8,7 @@ import type { StepNode } from "../spec/check-step.js";
 import { assertNamesStep, nodesUntil } from "../spec/select.js";
 import type { RunEvent, StepRecord } from "./events.js";
 import { inputPaths } from "./parts.js";
-import { checkDestinations, publish, type Publication } from "./publish.js";
+import { checkDestinations, publish } from "./publish.js";
 import { schedule, type Outcome } from "./schedule.js";
 import type { Session } from "./session.js";
 
@@ -125,6 +125,7 @@ export async function runGraph(
   const [digests, history] = [await session.digests(paths), historyOf(session, graph, caseName)];
   const outcomes = await schedule(nodes, {
     session,
+    folder,
     digests,
     history,
     force,
@@ -145,9 +146,9 @@ export async function runGraph(
   ];
   if (errors.length === 0) options.approve?.(steps);
 
-  const files: Publication[] = (errors.length === 0 || keepGoing ? outcomes : []).flatMap(
-    ({ node, address }) =>
-      address && node.publishes ? { name: node.publishes, source: address } : [],
+  const files = (errors.length === 0 || keepGoing ? outcomes : []).flatMap(
+    ({ node, address, inPlace }) =>
+      address && node.publishes ? { name: node.publishes, source: address, inPlace } : [],
   );
   const record: RunRecord = {
     version: VERSION,
@@ -163,7 +164,7 @@ export async function runGraph(
     outputs: files.map(({ name }) => name),
   };
   await publish(folder, [
-    ...files,
+    ...files.filter(({ inPlace }) => !inPlace),
     { name: "run.json", source: `${JSON.stringify(record, null, 2)}\n` },
   ]);
   return { record, errors };

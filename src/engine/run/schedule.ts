@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { join } from "node:path";
 import { causeOf } from "../../base/errors.js";
 import type { EntryAddress } from "../cache/entry.js";
 import type { FileDigest } from "../cache/file-digests.js";
@@ -9,6 +10,7 @@ import { covers } from "../spec/select.js";
 import { compute } from "./compute.js";
 import type { RunEvent, StepRecord } from "./events.js";
 import { partsOf, type Digests } from "./parts.js";
+import { isInPlace } from "./publish.js";
 import type { Session } from "./session.js";
 import { walk } from "./walk.js";
 
@@ -18,12 +20,16 @@ export interface Outcome {
   /** Set if the step ran or was cached. `ensure` is to be awaited before its data is read. */
   address?: EntryAddress;
   ensure?: () => Promise<void>;
+  /** Whether its file is in the results folder already. */
+  inPlace?: boolean;
   /** Set if it failed. */
   error?: unknown;
 }
 
 export interface Scheduling {
   session: Session;
+  /** The results folder. */
+  folder: string;
   digests: Digests;
   history: History;
   force: readonly string[];
@@ -33,7 +39,7 @@ export interface Scheduling {
 
 /** Runs each node as soon as its inputs are ready, independent ones at once. It never rejects. */
 export function schedule(nodes: readonly StepNode[], scheduling: Scheduling): Promise<Outcome[]> {
-  const { session, digests, history, force, keepGoing, emit } = scheduling;
+  const { session, folder, digests, history, force, keepGoing, emit } = scheduling;
   const failure = new AbortController();
   const signal = AbortSignal.any([session.signal, failure.signal]);
   setMaxListeners(0, signal);
@@ -93,9 +99,10 @@ export function schedule(nodes: readonly StepNode[], scheduling: Scheduling): Pr
         if (reason === undefined || record.status === "ran") return;
         emit({ kind: "ended", step: Object.assign(record, { status: "ran", reason }) });
       };
-      // An exported file is about to be read.
-      if (node.publishes) await repair();
-      return { address, ensure: repair };
+      const inPlace =
+        node.publishes !== undefined && (await isInPlace(join(folder, node.publishes), address));
+      if (node.publishes && !inPlace) await repair();
+      return { address, ensure: repair, inPlace };
     } catch (error) {
       if (signal.aborted) {
         Object.assign(record, {

@@ -3,7 +3,7 @@ import { causeOf, InputError, type Place, type Problem } from "../../base/errors
 import { quote, suggest } from "../../base/words.js";
 import type { InputFile } from "../input-file.js";
 import { SettingError, type DataType, type Step, type StepRegistry } from "../step.js";
-import { expandFields, type Bindings } from "./expressions.js";
+import { expand, expandFields, UNKNOWN, type Binding, type Bindings } from "./expressions.js";
 import { NAME, STEP_SCHEMA } from "./format.js";
 import type { Pipeline } from "./pipeline.js";
 import { setting } from "./schema.js";
@@ -88,8 +88,7 @@ function outputPath(path: string): string {
   return normal;
 }
 
-/** Checks one step's declaration, ports and settings. Undefined if not even its kind is known. */
-export function checkStep(id: string, field: Field, checking: Checking): StepNode | undefined {
+function checkAfresh(id: string, field: Field, checking: Checking): StepNode | undefined {
   const { registry, bindings, problems } = checking;
   const owner = `step "${id}"`;
   problems.push(...typeTree(field.value, STEP_SCHEMA, { owner, noun: "field" }).problems);
@@ -142,5 +141,24 @@ export function checkStep(id: string, field: Field, checking: Checking): StepNod
       problems.push({ message: `${owner}: ${causeOf(error)}`, place: field.place });
     } else throw error;
   }
+  return node;
+}
+
+/** Each step's latest sound check, with the values that it was given. From one case of a study to the next, most steps get the same. */
+const latest = new WeakMap<Field, { id: string; values: Binding[]; node: StepNode | undefined }>();
+
+/** Checks one step's declaration, ports and settings. Undefined if not even its kind is known. */
+export function checkStep(id: string, field: Field, checking: Checking): StepNode | undefined {
+  const { bindings, problems } = checking;
+  const values = [...fieldsOf(child(field.value, "with")).values()].map(({ value }) =>
+    expand(value, bindings, []),
+  );
+  const known = latest.get(field);
+  if (known?.id === id && values.every((value, index) => value === known.values[index]))
+    return known.node;
+  const before = problems.length;
+  const node = checkAfresh(id, field, checking);
+  if (problems.length === before && !values.includes(UNKNOWN))
+    latest.set(field, { id, values, node });
   return node;
 }

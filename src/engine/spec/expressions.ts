@@ -56,6 +56,7 @@ export function expand(tree: Tree, bindings: Bindings, problems: Problem[]): Bin
   if (tree.kind === "list") {
     const items = tree.items.map((item) => expand(item, bindings, problems));
     if (items.includes(UNKNOWN)) return UNKNOWN;
+    if (items.every((item, index) => item === tree.items[index])) return tree;
     return { ...tree, items: items.filter((item) => typeof item !== "symbol") };
   }
   const { fields, unknown } = expandFields(tree.fields, bindings, problems);

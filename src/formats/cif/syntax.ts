@@ -24,7 +24,8 @@ function tokensOf(source: SourceText): Token[] {
   const pattern = /#.*|^;([^]*?)(^;|$(?![^]))|(['"])(.*?)\3(?=\s|$)|\S+/gm;
   const tokens: Token[] = [];
   for (const match of source.text.matchAll(pattern)) {
-    const [whole, field, fieldEnd, , quoted] = match as (string | undefined)[] & [string];
+    const whole = match[0];
+    const [, field, fieldEnd, , quoted] = match as (string | undefined)[];
     if (whole.startsWith("#")) continue;
     const place = source.placeAt(match.index, whole.length);
     if (fieldEnd === "")

@@ -20,7 +20,7 @@ export interface Finding {
 }
 
 /** P cannot exceed the number of atoms, and significance takes a P of about 25. */
-export const FEWEST_ATOMS = 30;
+const FEWEST_ATOMS = 30;
 const MOST_PEAKS = 16;
 /**
  * An ROI can be significant by one set of planes or by a whole lattice. The p-value allows for both

@@ -17,7 +17,7 @@ export interface Range extends IonType {
 export const UNRANGED = -1;
 
 /** Equal for ions that are the same: by composition in any order, or else by name. */
-export function ionIdentity({ name, composition }: IonType): string {
+function ionIdentity({ name, composition }: IonType): string {
   const parts = Object.entries(composition).sort(([a], [b]) => (a < b ? -1 : 1));
   return JSON.stringify(parts.length > 0 ? parts : name);
 }

@@ -7,7 +7,7 @@ import { insertionOrder } from "./insertion-order.js";
 import { areCollinear, comparePoints, inSphere, orientation } from "./predicates.js";
 
 /** The corner at infinity. Each face of the convex hull is joined to it, so every face has two sides. */
-export const INFINITE = -1;
+const INFINITE = -1;
 /** As the first corner, marks a slot that holds no tetrahedron. */
 const UNUSED = -2;
 

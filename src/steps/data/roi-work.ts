@@ -27,7 +27,7 @@ const LARGEST_CHUNK = 512;
 const FEWEST_CHUNKS = 32;
 
 /** Cuts ROIs into chunks. `rows` are each chunk's rows in the table. */
-export function chunkRois(
+function chunkRois(
   rois: Entry,
   largest = LARGEST_CHUNK,
   smallest = 8,
@@ -139,7 +139,7 @@ export function centresOf({ centres }: RoiChunk): Vector[] {
 }
 
 /** Reads just the blocks that a chunk's ROIs reach. */
-export function atomsNear(atoms: Entry, chunk: RoiChunk): AtomBlocks {
+function atomsNear(atoms: Entry, chunk: RoiChunk): AtomBlocks {
   return readBlocks(
     atoms,
     centresOf(chunk).flatMap((centre) => blocksMeeting(centre, chunk.radius)),

@@ -36,11 +36,6 @@ export function readLabels(entry: Entry, name: string): (string | undefined)[] {
   return Array.from(values, (value) => labels[value]);
 }
 
-/** A column in which no cell applies yet. Single precision holds seven digits, and counts up to 16 million. */
-export function emptyColumn(spec: ColumnSpec, rows: number): Column {
-  return { ...spec, values: new Float32Array(rows).fill(NaN) };
-}
-
 export type Cell = number | string | undefined;
 export type Row = Partial<Record<string, Cell>>;
 

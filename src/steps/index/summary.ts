@@ -109,9 +109,12 @@ export function summarizeMap(result: Entry): Summary {
       `${name}: ${counted(errors.length, "ROI")}, with a median estimated error of ${median(errors).toFixed(2)}°. Spacings are ${scaleText(ratio)}, and ${angles}.`,
     );
   });
-  // Where lattices show whole, the few ROIs with planes only lie on boundaries and say nothing new.
   const byChance = significance * (total - sparse);
-  const aboveChance = planes + oriented > byChance + 3 * Math.sqrt(byChance);
+  // ROIs overlap, so one accident can show in a few. Either many must show something, or one beyond all doubt.
+  const aboveChance =
+    planes + oriented > 2 * byChance + 3 * Math.sqrt(byChance) + 4 ||
+    result.read("p_value").some((p) => p * total < 1e-4);
+  // Where lattices show whole, the few ROIs with planes only lie on boundaries and say nothing new.
   if (aboveChance && planes > 0.2 * oriented) {
     const verdict = spacingVerdict(phases);
     for (const { d, count } of commonSpacings(where("d", is("planes")))) {
