@@ -52,13 +52,13 @@ const folder = mkdtempSync(join(tmpdir(), "apxtal-bench-"));
 try {
   const pipeline = join(folder, "needle.yaml");
   writeFileSync(pipeline, JSON.stringify({ apxtal: 1, steps }));
-  const { record, errors } = await runPipeline(pipeline, {
+  const { record, cases } = await runPipeline(pipeline, {
     out: join(folder, "out"),
     cache: join(folder, "cache"),
     threads: Number(values.threads),
   });
   // The step fails unless its mesh is closed.
-  if (errors.length > 0) throw errors[0].error;
+  for (const { error } of cases[0].errors) throw error;
   const [atoms, edge, rois] = Object.keys(steps).map((name) =>
     record.steps.find(({ id }) => id === name),
   );
