@@ -1,5 +1,6 @@
 /** The one place where the bytes of a text input become lines. */
 
+import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 import { causeOf, InputError, type Place } from "./errors.js";
 import { displayPath } from "./files.js";
@@ -49,14 +50,20 @@ function utf16Kind(bytes: Uint8Array): string | undefined {
   return undefined;
 }
 
+/** A line pasted in from another program can be in another encoding than the rest, so each is judged alone. */
+function decodeByLine(bytes: Buffer): string {
+  const [utf8, legacy] = [new TextDecoder("utf-8"), new TextDecoder("windows-1252")];
+  const lines = bytes
+    .toString("latin1")
+    .split(/(?<=[\r\n])/)
+    .map((line) => Buffer.from(line, "latin1"));
+  return lines.map((line) => (isUtf8(line) ? utf8 : legacy).decode(line)).join("");
+}
+
 /** Reads UTF-8 and UTF-16, with or without a mark, and takes anything else as Windows-1252. */
-function decodeText(bytes: Uint8Array, name: string): SourceText {
-  let text: string;
-  try {
-    text = new TextDecoder(utf16Kind(bytes) ?? "utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    text = new TextDecoder("windows-1252").decode(bytes);
-  }
+function decodeText(bytes: Buffer, name: string): SourceText {
+  const encoding = utf16Kind(bytes) ?? (isUtf8(bytes) ? "utf-8" : undefined);
+  const text = encoding ? new TextDecoder(encoding).decode(bytes) : decodeByLine(bytes);
   if (text.includes("\0")) throw new InputError("this is binary data, not text.", { source: name });
   if (text.trim() === "") throw new InputError("the file is empty.", { source: name });
   // Programs of the DOS era end a file with Ctrl-Z.
@@ -66,7 +73,7 @@ function decodeText(bytes: Uint8Array, name: string): SourceText {
 /** Reads a text file of at most `limit` bytes. `what` names it in errors: "a range file". */
 export function readText(path: string, what: string, limit: number): SourceText {
   const source = displayPath(path);
-  let bytes: Uint8Array | undefined;
+  let bytes: Buffer | undefined;
   try {
     if (statSync(path).size <= limit) bytes = readFileSync(path);
   } catch (error) {
