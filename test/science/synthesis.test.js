@@ -15,6 +15,8 @@ const DEFAULTS = {
   kept: 1,
   density: 50,
   element: "Al",
+  depthScale: 1,
+  lateralScale: 1,
   seed: 1,
 };
 const EULER = [25, 40, 65];

@@ -45,7 +45,7 @@ const H5 = "import h5py, json, sys\nrois = h5py.File(sys.argv[1])['rois']\n";
 
 describe.each([
   ["signatures", { phases: "Al", planes: "002" }, [0.2025], 0.55],
-  ["fourier", {}, [0.2025, 0.2338], 0.79],
+  ["fourier", {}, [0.2025, 0.2338], 0.74],
 ])("the %s pipeline", (pipeline, parameters, spacings, kappa) => {
   it("gives κ as the direct sum does, at a spacing of the lattice", () => {
     const ions = ionsOf("Al");
@@ -58,7 +58,7 @@ describe.each([
     expect(rows).toHaveLength(12);
     for (const row of rows) {
       expect(Math.abs(row.kappa - kappaOfRow(ions, row))).toBeLessThan(0.003);
-      // exp(−2π² σ² k²) for the {002}, or the {111}, that lies nearest to z.
+      // exp(−2π² σ² k²) for the {002}, or the {111}, that lies nearest to z: 35° and 20° away.
       expect(row.kappa).toBeCloseTo(kappa, 1);
       expect(Math.min(...spacings.map((d) => Math.abs(row.d - d)))).toBeLessThan(0.002);
       expect([row.status, row.phi1]).toEqual([undefined, undefined]);
