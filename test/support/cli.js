@@ -50,7 +50,8 @@ export function project(files = {}) {
     start: (...args) => spawn(process.execPath, [BIN, ...args], { cwd: folder }),
     /** Runs a pipeline into `out`, expects success, and adds `run` (run.json) and `statuses` by step. */
     run(...args) {
-      const result = self.cli("run", "--out", "out", ...args);
+      // Test files run side by side, and each thread takes a while to start. A later option overrides this.
+      const result = self.cli("run", "--out", "out", "--threads", "1", ...args);
       expect(result.status, result.stderr).toBe(0);
       const run = self.json("out/run.json");
       return {
