@@ -1,4 +1,5 @@
 import type { StepRegistry } from "../engine/step.js";
+import { compare } from "./compare.js";
 import { dictionary } from "./dictionary/build.js";
 import { match } from "./dictionary/match.js";
 import { exportStep } from "./export.js";
@@ -8,16 +9,17 @@ import { grains } from "./grains/grains.js";
 import { label } from "./grains/label.js";
 import { depth, poles } from "./grains/poles.js";
 import { index } from "./index/step.js";
+import { intersect } from "./intersect.js";
 import { range } from "./range.js";
 import { refine } from "./refine.js";
 import { rois } from "./rois.js";
 import { harmonics } from "./signature/harmonics.js";
 import { sdm } from "./signature/sdm.js";
 import { signature } from "./signature/step.js";
+import { spatstat } from "./spatstat/step.js";
 import { surface } from "./surface/step.js";
 import { synthesize } from "./synthesize/step.js";
 import { transcode } from "./transcode.js";
-import { TRUTH_AND_STATISTICS_STEPS } from "./truth-and-statistics.js";
 
 /** In the order of a typical pipeline, which is also that of the reference. */
 const STEPS = [
@@ -39,7 +41,9 @@ const STEPS = [
   fourier,
   dictionary,
   match,
-  ...TRUTH_AND_STATISTICS_STEPS,
+  spatstat,
+  intersect,
+  compare,
   exportStep,
 ];
 
