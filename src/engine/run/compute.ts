@@ -95,6 +95,10 @@ export async function compute(computation: Computation): Promise<EntryAddress> {
     },
     summarize: (result) => node.step.summarize?.(result) ?? {},
   });
-  rmSync(checkpointFolder, { recursive: true, force: true, maxRetries: 3 });
+  try {
+    rmSync(checkpointFolder, { recursive: true, force: true });
+  } catch {
+    // Another run of this step is still adding to them, and will remove them when it ends.
+  }
   return address;
 }
