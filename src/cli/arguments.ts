@@ -28,6 +28,17 @@ export function requestOf({
   return { params, set: valuesOf("--set", set), sweep: valuesOf("--sweep", sweep) };
 }
 
+type ClusterFlag = "partition" | "account" | "time" | "cpus" | "memory" | "gpus" | "jobs";
+
+/** Gathers a cluster's flags under `slurm`, as the library takes them. They are checked with the profile. */
+export function withClusterFlags<Flags extends object>(flags: Flags): Flags & { slurm: object } {
+  const { partition, account, time, cpus, memory, gpus, jobs } = flags as Record<
+    ClusterFlag,
+    unknown
+  >;
+  return { ...flags, slurm: { partition, account, time, cpus, memory, gpus, jobs } };
+}
+
 export function jobOf(pipeline: string, flags: PipelineFlags): Promise<Job> {
   return loadJob(pipeline, requestOf(flags), BUILT_IN_STEPS);
 }

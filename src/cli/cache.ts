@@ -55,7 +55,7 @@ export async function list(flags: CacheFlags): Promise<void> {
             ({ provenance }) => provenance.parts.step,
             () => "(damaged)",
           )
-        : "(unfinished)";
+        : { checkpoints: "(unfinished)", logs: "(Slurm logs)" }[kind];
     rows.push([
       key.slice(0, 12),
       step,

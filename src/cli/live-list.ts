@@ -17,6 +17,8 @@ interface Pass {
 }
 
 const CONCURRENT = { concurrent: true, exitOnError: false };
+/** Under each step; run.json has them all. */
+const NOTICES_SHOWN = 5;
 
 /** One line of the list, which stays open until its step ends. */
 class Line {
@@ -25,13 +27,17 @@ class Line {
   readonly #firstPass = new Awaited<Pass | undefined>();
   #nextPass = this.#firstPass;
   #text = "waiting";
-  #task?: { title: string };
+  #task?: { title: string; output?: string };
 
   constructor(private readonly name: string) {}
 
   show(text: string): void {
     this.#text = text;
     if (this.#task) this.#task.title = this.#title;
+  }
+
+  notice(text: string): void {
+    if (this.#task) this.#task.output = printable(text);
   }
 
   addPass(lines: Line[]): void {
@@ -49,6 +55,7 @@ class Line {
   tasks(): ListrTask[] {
     const own: ListrTask = {
       title: this.#title,
+      rendererOptions: { persistentOutput: true, outputBar: NOTICES_SHOWN },
       task: async (_, task) => {
         this.#task = task;
         this.show(this.#text);
@@ -108,6 +115,7 @@ export function liveList(): Display {
       if (event.kind === "planned") start(event.steps);
       if (event.kind === "pass") lines.get(event.loop)?.addPass(addLines(event.steps));
       if (event.kind === "started") lines.get(event.id)?.show("running");
+      if (event.kind === "notice") lines.get(event.id)?.notice(event.text);
       if (event.kind === "ended") lines.get(event.step.id)?.end(event.step);
       if (event.kind === "progress") {
         const line = lines.get(event.id);

@@ -53,15 +53,32 @@ function pipelineCommand(name: string, description: string): Command {
 }
 
 function runningCommand(name: string, description: string): Command {
-  return pipelineCommand(name, description)
+  const command = pipelineCommand(name, description)
     .option("--out <folder>", "where the results go (default: results/NAME)")
     .option(...CACHE)
     .option("--threads <count>", "worker threads (default: one for each core)", threadCount)
-    .addOption(new Option("--device <kind>", "what computes").choices(["cpu", "auto"]))
-    .addOption(new Option("--executor <kind>", "where the work runs").choices(["local"]))
+    .addOption(
+      new Option("--device <kind>", "what computes").choices(["cpu", "gpu", "auto"]).default("cpu"),
+    )
+    .addOption(
+      new Option("--executor <kind>", "where the work runs")
+        .choices(["local", "slurm"])
+        .default("local"),
+    )
     .option("--until <step>", "run only this step and those that it needs")
     .option("--force <step>", "run this step even if it is cached; repeatable", repeated)
     .option("--keep-going", "after a failure, finish the steps that do not depend on it");
+  return command
+    .optionsGroup("With --executor slurm:")
+    .option("--profile <file>", "a file of the settings below, and of a few more")
+    .option("--partition <name>", "where to submit")
+    .option("--account <name>", "whom to charge")
+    .option("--time <limit>", "time for each task, such as 30 (minutes) or 2:00:00")
+    .option("--cpus <count>", "cores for each task (default: 1)")
+    .option("--memory <size>", "memory for each task, such as 4G")
+    .option("--gpus <count>", "GPUs for each task, with --device gpu or auto")
+    .option("--jobs <count>", "the most tasks in the queue at once (default: 100)")
+    .optionsGroup("Options:");
 }
 
 const LOCKED = ["--locked", "refuse to run if anything differs from the lock file"] as const;

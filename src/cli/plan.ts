@@ -1,6 +1,6 @@
 import { counted } from "../base/words.js";
 import { planJob, type PlannedCase } from "../engine/study/run-job.js";
-import { jobOf } from "./arguments.js";
+import { jobOf, withClusterFlags } from "./arguments.js";
 import { aligned, print } from "./print.js";
 import type { RunFlags } from "./run.js";
 
@@ -18,7 +18,7 @@ function caseLines({ name, steps, error }: PlannedCase): string[] {
 
 export async function plan(pipeline: string, flags: RunFlags & { json?: boolean }): Promise<void> {
   const job = await jobOf(pipeline, flags);
-  const cases = await planJob(job, flags);
+  const cases = await planJob(job, withClusterFlags(flags));
   if (flags.json) {
     print([JSON.stringify(job.isStudy ? { cases } : { steps: cases[0].steps }, null, 2)]);
     return;

@@ -21,6 +21,7 @@ export function plainLines(): Display {
       const now = performance.now() / 1000;
       if (event.kind === "started")
         running.set(event.id, { text: new ProgressText(), printed: now });
+      if (event.kind === "notice") line(event.id, event.text);
       if (event.kind === "ended") {
         running.delete(event.step.id);
         line(event.step.id, endText(event.step));

@@ -2,7 +2,7 @@ import { displayPath } from "../base/files.js";
 import { counted } from "../base/words.js";
 import { runJob, type RunOptions, type RunResult } from "../engine/study/run-job.js";
 import type { CaseResult } from "../engine/study/table.js";
-import { jobOf, type PipelineFlags } from "./arguments.js";
+import { jobOf, withClusterFlags, type PipelineFlags } from "./arguments.js";
 import { EXIT, reportError } from "./exit.js";
 import { interruptible } from "./interrupt.js";
 import { print } from "./print.js";
@@ -71,7 +71,9 @@ export function run(pipeline: string, flags: RunFlags): Promise<number> {
     const job = await jobOf(pipeline, flags);
     const display = await progressDisplay();
     return report(
-      await runJob(job, { ...flags, signal, onEvent: display.onEvent }).finally(display.close),
+      await runJob(job, { ...withClusterFlags(flags), signal, onEvent: display.onEvent }).finally(
+        display.close,
+      ),
     );
   });
 }

@@ -2,7 +2,7 @@ import { displayPath } from "../base/files.js";
 import { counted } from "../base/words.js";
 import { watch as watchFiles, type FileOutcome, type WatchOptions } from "../engine/watch/watch.js";
 import { BUILT_IN_STEPS } from "../steps/registry.js";
-import { assignment, requestOf } from "./arguments.js";
+import { assignment, requestOf, withClusterFlags } from "./arguments.js";
 import { EXIT, reportError } from "./exit.js";
 import { interruptible } from "./interrupt.js";
 import { print } from "./print.js";
@@ -27,7 +27,7 @@ export function watch(pipeline: string, flags: WatchFlags): Promise<number> {
     const [parameter, pattern] = assignment("--each", flags.each);
     if (!flags.once) print([`Watching ${pattern}. Ctrl-C ends it.`], process.stderr);
     const options = {
-      ...flags,
+      ...withClusterFlags(flags),
       ...requestOf(flags),
       each: { parameter, pattern },
       signal,

@@ -1,5 +1,6 @@
 /** What a step is. Nothing else in the engine knows any particular step. */
 
+import type { Gpu } from "../base/gpu.js";
 import type { Entry } from "./cache/entry.js";
 import type { EntryWriter } from "./cache/entry-writer.js";
 import type { Schemas, ValuesOf } from "./spec/schema.js";
@@ -40,6 +41,8 @@ export interface Task<Shared, Chunk, Result> {
   module: string;
   name: string;
   run(chunk: Chunk, shared: Shared, inputs: Record<string, Entry>): Result | Promise<Result>;
+  /** The same on a GPU, for a step that `usesGpu`. */
+  runOnGpu?(chunk: Chunk, shared: Shared, inputs: Record<string, Entry>, gpu: Gpu): Promise<Result>;
 }
 
 /** The chunks of a task, and how to count them in the progress. */
@@ -83,6 +86,8 @@ export interface StepDefinition<S extends Schemas, P extends Ports, Prepared> {
    * replaces the settings in `run` and in the cache key, so it should hold just what affects the result.
    */
   prepare?(settings: ValuesOf<S>, ports: string[]): Prepared;
+  /** Whether its tasks' `runOnGpu` can do the work of these settings. */
+  usesGpu?(settings: Prepared): boolean;
   /** For a step that stores a file (`output.appendFile`): where in the results folder it goes. */
   publishes?(settings: ValuesOf<S>): string;
   run(context: StepContext<Prepared, Inputs<P>>): Promise<void> | void;

@@ -75,6 +75,16 @@ export class Cache {
     this.#lease = undefined;
   }
 
+  /** A folder for temporary files, which is there for as long as this run lives. */
+  get leaseFolder(): string {
+    if (!this.#lease) throw new Error("the cache is not open for writing");
+    return this.#lease.folder;
+  }
+
+  get slurmFolder(): string {
+    return join(this.folder, "slurm");
+  }
+
   pathOf(key: string): string {
     return join(this.folder, "entries", `${key}.h5`);
   }
@@ -116,10 +126,9 @@ export class Cache {
 
   /** Writes an entry aside, syncs it and renames it into place. A failure leaves nothing behind. */
   async store(recipe: Recipe): Promise<EntryAddress> {
-    if (!this.#lease) throw new Error("the cache is not open for writing");
     const key = keyOf(recipe.parts);
     const open = await hdf5();
-    const scratch = mkdtempSync(join(this.#lease.folder, "step-"));
+    const scratch = mkdtempSync(join(this.leaseFolder, "step-"));
     try {
       const aside = join(scratch, "entry.part");
       const file = open(aside, "w");

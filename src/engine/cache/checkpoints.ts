@@ -2,43 +2,59 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
-import { writeWhole } from "../../base/files.js";
+import { stampOf, writeWhole } from "../../base/files.js";
 
 const sha256 = (bytes: Uint8Array): Buffer => createHash("sha256").update(bytes).digest();
 const DIGEST_BYTES = 32;
 
-/** The results of a step's finished chunks, kept until its entry is stored. Each file is a checksum and then the result. */
+/** Writes a value whole, after its checksum. */
+export function saveValue(path: string, value: unknown): void {
+  const body = serialize(value);
+  writeWhole(path, Buffer.concat([sha256(body), body]));
+}
+
+/** Undefined if the file is not there, or is damaged. */
+export function loadValue(path: string): { value: unknown } | undefined {
+  try {
+    const bytes = readFileSync(path);
+    const body = bytes.subarray(DIGEST_BYTES);
+    return sha256(body).equals(bytes.subarray(0, DIGEST_BYTES))
+      ? { value: deserialize(body) }
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export interface CheckpointPlace {
+  folder: string;
+  /** Tells apart the several maps of one step. */
+  task: string;
+  /** The files that the step's key rests on, as they were when it was made. */
+  files: { path: string; stamp: string }[];
+}
+
+/** The results of a step's finished chunks, kept until its entry is stored. A cluster's tasks hand theirs back this way too. */
 export class Checkpoints {
-  /** @param task Tells apart the several maps of one step. */
-  constructor(
-    private readonly folder: string,
-    private readonly task: string,
-  ) {}
+  constructor(readonly place: CheckpointPlace) {}
 
-  /** Undefined if there is none, or if it is damaged. */
-  load(chunk: unknown): { result: unknown } | undefined {
-    try {
-      const bytes = readFileSync(this.#pathOf(chunk));
-      const body = bytes.subarray(DIGEST_BYTES);
-      return sha256(body).equals(bytes.subarray(0, DIGEST_BYTES))
-        ? { result: deserialize(body) }
-        : undefined;
-    } catch {
-      return undefined;
-    }
+  /** A digest of the chunk itself, so that a release which cuts its chunks otherwise cannot mistake them. */
+  nameOf(chunk: unknown): string {
+    return sha256(serialize([this.place.task, chunk])).toString("hex");
   }
 
-  save(chunk: unknown, result: unknown): void {
-    const body = serialize(result);
-    try {
-      writeWhole(this.#pathOf(chunk), Buffer.concat([sha256(body), body]));
-    } catch {
-      // The step can finish without it. A full disk is reported when the entry is written.
-    }
+  pathOf(name: string): string {
+    return join(this.place.folder, name);
   }
 
-  /** Named by the chunk itself, so that a release which cuts its chunks otherwise cannot mistake them. */
-  #pathOf(chunk: unknown): string {
-    return join(this.folder, sha256(serialize([this.task, chunk])).toString("hex"));
+  load(name: string): { value: unknown } | undefined {
+    return loadValue(this.pathOf(name));
+  }
+
+  /** Work done on a file that has since changed must not be kept under the old file's key. */
+  save(name: string, result: unknown): void {
+    const changed = this.place.files.find(({ path, stamp }) => stampOf(path) !== stamp);
+    if (changed) throw new Error(`${changed.path} has changed since the run began`);
+    saveValue(this.pathOf(name), result);
   }
 }

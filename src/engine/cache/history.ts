@@ -49,6 +49,9 @@ function changes(before: KeyParts, now: KeyParts, step: Step): string[] {
   return [
     ...(before.version === now.version ? [] : [`step version: ${before.version} → ${now.version}`]),
     ...(before.code === now.code ? [] : ["its module changed"]),
+    ...(before.device === now.device
+      ? []
+      : [`device: ${before.device ?? "cpu"} → ${now.device ?? "cpu"}`]),
     ...settingChanges("settings", before.settings, now.settings, step),
     // The ports of a loop's collector are the numbers of its passes.
     ...(ports.length > 0

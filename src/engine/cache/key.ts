@@ -11,6 +11,8 @@ export interface KeyParts {
   version: number;
   /** For a step from a user's module, the digest of its code: users forget to raise versions. */
   code?: string;
+  /** Set if it runs on a GPU, which rounds otherwise: such a result must not pass for the CPU's, nor the reverse. */
+  device?: "gpu";
   /** Defaults filled in, lengths in nm, and each file replaced by its digest. */
   settings: unknown;
   /** The checksum of each input's content: a step that reruns to the same result reruns nothing after it. */

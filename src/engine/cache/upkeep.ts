@@ -8,14 +8,15 @@ import { sweepLeases } from "./leases.js";
 
 export interface Stored {
   key: string;
-  /** An entry, or the checkpoints of a step that did not finish. */
-  kind: "entry" | "checkpoints";
+  /** An entry, the checkpoints of a step that did not finish, or the logs of a Slurm array in which a task failed. */
+  kind: "entry" | "checkpoints" | "logs";
   bytes: number;
   /** When it was last used, in milliseconds since 1970. */
   used: number;
 }
 
 const KEY = /^[\da-f]{64}$/;
+const ARRAY = /^apxtal-[\da-f]{12}$/;
 const statsOf = (path: string): { size: number; mtimeMs: number } =>
   statSync(path, { throwIfNoEntry: false }) ?? { size: 0, mtimeMs: 0 };
 
@@ -37,12 +38,20 @@ export function storedIn(cache: Cache): Stored[] {
       used: Math.max(mtimeMs, statsOf(cache.markerOf(key)).mtimeMs),
     };
   });
-  const checkpoints = keysIn("checkpoints", "").map((key): Stored => {
-    const folder = cache.checkpointsOf(key);
+  const inFolder = (key: string, kind: Stored["kind"]): Stored => {
+    const folder = folderOf(cache, { key, kind });
     const bytes = namesIn(folder).reduce((sum, name) => sum + statsOf(join(folder, name)).size, 0);
-    return { key, kind: "checkpoints", bytes, used: statsOf(folder).mtimeMs };
-  });
-  return [...entries, ...checkpoints].sort((a, b) => a.used - b.used);
+    return { key, kind, bytes, used: statsOf(folder).mtimeMs };
+  };
+  const checkpoints = keysIn("checkpoints", "").map((key) => inFolder(key, "checkpoints"));
+  const logs = namesIn(cache.slurmFolder)
+    .filter((name) => ARRAY.test(name))
+    .map((name) => inFolder(name, "logs"));
+  return [...entries, ...checkpoints, ...logs].sort((a, b) => a.used - b.used);
+}
+
+function folderOf(cache: Cache, { key, kind }: Pick<Stored, "key" | "kind">): string {
+  return kind === "logs" ? join(cache.slurmFolder, key) : cache.checkpointsOf(key);
 }
 
 /** Removes an entry, unless a run takes it up in the meantime. A run marks an entry before it opens it. */
@@ -82,9 +91,9 @@ export function collectGarbage(
   for (const item of stored) {
     if (collection.bytesLeft <= maxBytes && Date.now() - item.used < maxAge) continue;
     const free = item.used < busySince;
-    if (free && !dryRun && item.kind === "checkpoints")
-      rmSync(cache.checkpointsOf(item.key), { recursive: true, force: true });
-    const removed = free && (dryRun || item.kind === "checkpoints" || removeEntry(cache, item));
+    if (free && !dryRun && item.kind !== "entry")
+      rmSync(folderOf(cache, item), { recursive: true, force: true });
+    const removed = free && (dryRun || item.kind !== "entry" || removeEntry(cache, item));
     collection[removed ? "removed" : "spared"].push(item);
     if (removed) collection.bytesLeft -= item.bytes;
   }

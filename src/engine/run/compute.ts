@@ -1,7 +1,6 @@
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
-import { stampOf } from "../../base/files.js";
 import { Checkpoints } from "../cache/checkpoints.js";
 import { withEntries, type EntryAddress } from "../cache/entry.js";
 import type { Cache } from "../cache/cache.js";
@@ -25,6 +24,7 @@ export interface Computation {
   resume: boolean;
   onResume: (progress: Progress) => void;
   onProgress: (progress: Progress) => void;
+  onNotice: (text: string) => void;
 }
 
 /** Runs one step, and stores its result. */
@@ -35,35 +35,45 @@ export async function compute(computation: Computation): Promise<EntryAddress> {
   let maps = 0;
 
   async function* map<Shared, Chunk, Result>(
-    { module, name }: Task<Shared, Chunk, Result>,
-    { shared, chunks, unit, size, checkpoint = true }: Work<Shared, Chunk>,
+    task: Task<Shared, Chunk, Result>,
+    { shared, chunks, unit, size, checkpoint: keep = true }: Work<Shared, Chunk>,
   ): AsyncIterable<Result> {
-    const checkpoints = checkpoint
-      ? new Checkpoints(checkpointFolder, `${maps++} ${name}`)
-      : undefined;
-    const resuming = computation.resume && existsSync(checkpointFolder);
-    const kept = chunks.map((chunk) => (resuming ? checkpoints?.load(chunk) : undefined));
-    const left = chunks.filter((_, index) => !kept[index]);
-    const sizeOf = (own: readonly Chunk[]): number =>
-      own.reduce((sum, chunk) => sum + size(chunk), 0);
-    const total = sizeOf(chunks);
-    let done = total - sizeOf(left);
+    const { module, name } = task;
+    const checkpoints = new Checkpoints({
+      folder: checkpointFolder,
+      task: `${maps++} ${name}`,
+      files: read.map(({ path, stamp }) => ({ path, stamp })),
+    });
+    const earlier = existsSync(checkpointFolder)
+      ? chunks.map((own) => checkpoints.nameOf(own))
+      : [];
+    if (!computation.resume)
+      for (const own of earlier) rmSync(checkpoints.pathOf(own), { force: true });
+    const kept = keep ? earlier.map((own) => checkpoints.load(own)) : [];
+    const left = chunks.filter((_, index) => !kept.at(index));
+    const sizes = left.map(size);
+    const total = chunks.reduce((sum, chunk) => sum + size(chunk), 0);
+    let done = total - sizes.reduce((sum, own) => sum + own, 0);
     if (done > 0) computation.onResume({ done, total, unit });
     onProgress({ done, total, unit });
 
-    const running = executor.run(
-      { module, name, shared, inputs, chunks: left },
+    const running = executor.run({
+      call: { module, name, shared, inputs, onGpu: parts.device === "gpu" && "runOnGpu" in task },
+      chunks: left,
+      sizes,
+      checkpoints,
+      keep,
       signal,
-      (index, result) => {
-        // Work done on a file that has since changed must not be kept under the old file's key.
-        if (read.every(({ path, stamp }) => stampOf(path) === stamp))
-          checkpoints?.save(left[index], result);
-        done += size(left[index]);
-        onProgress({ done, total, unit });
-      },
-    );
+      onDone: (index) => onProgress({ done: (done += sizes[index]), total, unit }),
+      onNotice: computation.onNotice,
+    });
     const results = running[Symbol.asyncIterator]();
-    for (const own of kept) yield (own ? own.result : (await results.next()).value) as Result;
+    try {
+      for (const index of chunks.keys())
+        yield (kept.at(index) ?? (await results.next())).value as Result;
+    } finally {
+      await results.return?.();
+    }
   }
 
   async function progress(done: number, total: number, unit: string): Promise<void> {

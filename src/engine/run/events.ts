@@ -13,6 +13,10 @@ export interface StepRecord extends Summary {
   seconds: number;
   /** Set if it went on from the checkpoints of an earlier attempt: how much those held. */
   resumed?: Progress;
+  /** Set if its result is a GPU's. */
+  device?: "gpu";
+  /** What went wrong on the way and was dealt with, such as a cluster's task that was tried again. */
+  notices?: string[];
 }
 
 export interface Progress {
@@ -28,4 +32,5 @@ export type RunEvent =
   | { kind: "pass"; loop: string; steps: { id: string; uses: string }[] }
   | { kind: "started"; id: string; reason: string }
   | ({ kind: "progress"; id: string } & Progress)
+  | { kind: "notice"; id: string; text: string }
   | { kind: "ended"; step: StepRecord };

@@ -1,23 +1,45 @@
 /** Where chunks of work run. A step never knows which executor it has. */
 
+import type { Checkpoints } from "../cache/checkpoints.js";
 import type { EntryAddress } from "../cache/entry.js";
 
-/** One task over many chunks, in a form that can be sent to another thread or machine. */
-export interface Batch {
+export const EXECUTORS = ["local", "slurm"] as const;
+
+/** A task with all that it needs but a chunk, in a form that can be sent to another thread or machine. */
+export interface Call {
   /** The URL of the module that exports the task, and the export's name. */
   module: string;
   name: string;
   shared: unknown;
   inputs: Record<string, EntryAddress>;
+  onGpu: boolean;
+}
+
+export interface Batch {
+  call: Call;
   chunks: readonly unknown[];
+  signal: AbortSignal;
+  /** Called as soon as a chunk ends. */
+  onDone: (index: number) => void;
+}
+
+/** A step's batch, with what it takes to outlive the process. */
+export interface StepBatch extends Batch {
+  /** Of each chunk, in any unit that its time is about proportional to. */
+  sizes: readonly number[];
+  checkpoints: Checkpoints;
+  /** Whether results that stay on this machine are worth keeping as checkpoints too. */
+  keep: boolean;
+  /** Tells the user of something that went wrong and is being dealt with. */
+  onNotice: (text: string) => void;
 }
 
 export interface Executor {
-  /** Yields each chunk's result in order, and calls `onDone` as soon as a chunk ends. */
-  run(
-    batch: Batch,
-    signal: AbortSignal,
-    onDone: (index: number, result: unknown) => void,
-  ): AsyncIterable<unknown>;
+  /** How many cases of a study it takes to keep it busy. */
+  readonly lanes: number;
+  /** The names of the GPUs that it has used. */
+  readonly adapters: ReadonlySet<string>;
+  /** Yields each chunk's result in order. */
+  run(batch: StepBatch): AsyncIterable<unknown>;
   close(): Promise<void>;
 }

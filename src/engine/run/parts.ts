@@ -31,12 +31,14 @@ export function partsOf(
   node: StepNode,
   sources: Record<string, { address?: EntryAddress }>,
   digests: Digests,
+  device: "cpu" | "gpu" = "cpu",
 ): KeyParts {
   const { name, version, code } = node.step;
   return {
     step: name,
     version,
     code: code?.digest,
+    device: device === "gpu" && node.step.usesGpu?.(node.settings) ? device : undefined,
     settings: settingsOf(node, digests),
     inputs: Object.fromEntries(
       Object.entries(sources).map(([port, { address }]) => [

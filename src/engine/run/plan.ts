@@ -1,5 +1,6 @@
 /** What a run would do, and why, without doing it. */
 
+import { once } from "../../base/once.js";
 import type { Lookup } from "../cache/cache.js";
 import type { EntryAddress } from "../cache/entry.js";
 import { keyOf } from "../cache/key.js";
@@ -7,7 +8,7 @@ import type { Graph } from "../spec/graph.js";
 import { covers } from "../spec/select.js";
 import { inputPaths, partsOf } from "./parts.js";
 import { historyOf, selectedNodes, type Selection } from "./run.js";
-import { damageOf, once, type Session } from "./session.js";
+import { damageOf, type Session } from "./session.js";
 import { walk } from "./walk.js";
 
 export interface PlannedStep {
@@ -45,7 +46,7 @@ export class Planner {
     ];
     const visits = await walk<Visit>(nodes, {
       step: async (node, sources) => {
-        const parts = partsOf(node, sources, digests);
+        const parts = partsOf(node, sources, digests, session.hardware.device);
         const key = Object.values(sources).every(({ address }) => address) ? keyOf(parts) : null;
         const work =
           key ??

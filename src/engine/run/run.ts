@@ -41,6 +41,10 @@ export interface RunRecord {
   started: string;
   seconds: number;
   threads: number;
+  executor: "local" | "slurm";
+  device: "cpu" | "gpu";
+  /** The GPU's name, or the names of a cluster's. Null if none was opened. */
+  adapter: string | null;
   parameters: Record<string, unknown>;
   inputs: { path: string; bytes: number; sha256: string }[];
   steps: StepRecord[];
@@ -157,7 +161,10 @@ export async function runGraph(
     status: errors.length === 0 ? "done" : "failed",
     started: started.toISOString(),
     seconds: Math.round(performance.now() - clock) / 1000,
-    threads: session.threads,
+    threads: session.hardware.threads,
+    executor: session.hardware.kind,
+    device: session.hardware.device,
+    adapter: [...session.hardware.executor.adapters].sort().join("; ") || null,
     parameters: graph.parameters,
     inputs: [...digests.values()].map(({ path, bytes, sha256 }) => ({ path, bytes, sha256 })),
     steps,

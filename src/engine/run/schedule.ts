@@ -65,11 +65,15 @@ export function schedule(nodes: readonly StepNode[], scheduling: Scheduling): Pr
       ),
       files: node.files.map(({ path }) => digests.get(path) as FileDigest),
       cache: session.cache,
-      executor: session.executor,
+      executor: session.hardware.executor,
       signal,
       resume: given !== "forced",
       onResume: (resumed) => (record.resumed = resumed),
       onProgress: (progress) => emit({ kind: "progress", id, ...progress }),
+      onNotice(text) {
+        (record.notices ??= []).push(text);
+        emit({ kind: "notice", id, text });
+      },
     });
     return { address, reason };
   }
@@ -86,13 +90,14 @@ export function schedule(nodes: readonly StepNode[], scheduling: Scheduling): Pr
     }
     try {
       signal.throwIfAborted();
-      const parts = partsOf(node, sources, digests);
+      const parts = partsOf(node, sources, digests, session.hardware.device);
       record.key = keyOf(parts);
       const forced = force.some((name) => covers(name, node.id));
       const { address, ensure, ...result } = await session.obtain(record.key, forced, (reason) =>
         make(node, parts, sources, record, reason),
       );
       history.note(node.id, parts);
+      if (parts.device) record.device = parts.device;
       Object.assign(record, result, inPass.has(node.id) ? {} : address.record.summary);
       const repair = async (): Promise<void> => {
         const reason = await ensure();

@@ -1,19 +1,16 @@
 import { setMaxListeners } from "node:events";
-import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { displayPath } from "../../base/files.js";
+import { once } from "../../base/once.js";
 import { Cache, type Lookup } from "../cache/cache.js";
 import type { EntryAddress } from "../cache/entry.js";
 import { digestFile, type FileDigest } from "../cache/file-digests.js";
-import type { Executor } from "./executor.js";
+import { openHardware, type Hardware, type HardwareOptions } from "./hardware.js";
 import type { Digests } from "./parts.js";
-import { ThreadPool } from "./thread-pool.js";
 
-export interface SessionOptions {
+export interface SessionOptions extends HardwareOptions {
   /** The cache folder; `.apxtal/cache` by default. */
   cache?: string;
-  /** Worker threads; one for each core by default. */
-  threads?: number;
   /** Stops the run. Finished steps and chunks stay in the cache. */
   signal?: AbortSignal;
 }
@@ -35,28 +32,26 @@ export function damageOf(lookup: Lookup): string | undefined {
     : undefined;
 }
 
-/** The value that a map has for a key, made the first time. */
-export function once<K, V>(values: Map<K, V>, key: K, make: () => V): V {
-  if (!values.has(key)) values.set(key, make());
-  return values.get(key) as V;
-}
-
 /** What the steps of a run, and the cases of a study, share: the cache, the executor, and work already under way. */
 export class Session {
-  readonly cache: Cache;
-  readonly threads: number;
-  readonly executor: Executor;
   readonly signal: AbortSignal;
   readonly #digests = new Map<string, Promise<FileDigest>>();
   readonly #results = new Map<string, Promise<Obtained>>();
   readonly #forced = new Set<string>();
 
-  constructor(options: SessionOptions) {
-    this.cache = new Cache(options.cache);
-    this.threads = options.threads ?? availableParallelism();
-    this.executor = new ThreadPool(this.threads);
-    this.signal = AbortSignal.any(options.signal ? [options.signal] : []);
+  private constructor(
+    readonly cache: Cache,
+    readonly hardware: Hardware,
+    signal?: AbortSignal,
+  ) {
+    this.signal = AbortSignal.any(signal ? [signal] : []);
     setMaxListeners(0, this.signal);
+  }
+
+  /** Throws if the GPU or the cluster that is asked for is not there, unless it is only to plan. */
+  static async open(options: SessionOptions, isPlan = false): Promise<Session> {
+    const cache = new Cache(options.cache);
+    return new Session(cache, await openHardware(options, cache, isPlan), options.signal);
   }
 
   async digests(paths: readonly string[]): Promise<Digests> {
@@ -83,7 +78,7 @@ export class Session {
   }
 
   async close(): Promise<void> {
-    await this.executor.close();
+    await this.hardware.executor.close();
     this.cache.close();
   }
 

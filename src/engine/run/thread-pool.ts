@@ -2,52 +2,97 @@ import { pathToFileURL } from "node:url";
 import type { Piscina } from "piscina";
 import { causeOf, InputError } from "../../base/errors.js";
 import { packagePath } from "../../base/package.js";
-import type { Batch, Executor } from "./executor.js";
+import { serveGpu } from "../gpu/channel.js";
+import type { Device } from "../gpu/device.js";
+import type { Batch, Call, Executor, StepBatch } from "./executor.js";
 import type { Job, Reply } from "./worker.js";
 
 /** Chunks sent ahead for each thread: enough that one slow chunk idles nobody, few enough to bound memory. */
 const AHEAD_PER_THREAD = 4;
+/** Each running chunk holds memory on the GPU, and this many keep one busy. */
+const MOST_ON_GPU = 12;
 
 /** Worker threads shared by all steps of a run. They start with the first chunk, so a cached run has none. */
 export class ThreadPool implements Executor {
+  /** One case more than threads keeps the pool fed between steps, and bounds the memory. */
+  readonly lanes: number;
+  readonly adapters: ReadonlySet<string>;
   #pool?: Promise<Piscina<Job, Reply>>;
 
-  constructor(private readonly threads: number) {}
+  /** @param device The pool closes it. */
+  constructor(
+    private readonly threads: number,
+    private readonly device?: Device,
+  ) {
+    this.lanes = threads + 1;
+    this.adapters = new Set(device ? [device.name] : []);
+  }
 
-  async *run(
-    batch: Batch,
-    signal: AbortSignal,
-    onDone: (index: number, result: unknown) => void,
+  run(batch: StepBatch): AsyncIterable<unknown> {
+    const { checkpoints, chunks, keep } = batch;
+    return this.map(batch, (index, result) => {
+      try {
+        if (keep) checkpoints.save(checkpoints.nameOf(chunks[index]), result);
+      } catch {
+        // The step can finish without it. A full disk is reported when the entry is written.
+      }
+    });
+  }
+
+  /** Yields each chunk's result in order, and hands it to `store` as soon as it is there. */
+  async *map(
+    { call, chunks, signal, onDone }: Batch,
+    store: (index: number, result: unknown) => void,
   ): AsyncIterable<unknown> {
-    const { chunks, ...task } = batch;
+    const ahead = Math.min(AHEAD_PER_THREAD * this.threads, call.onGpu ? MOST_ON_GPU : Infinity);
     const pending: Promise<unknown>[] = [];
     let sent = 0;
     for (let index = 0; index < chunks.length; index++) {
       signal.throwIfAborted();
-      while (sent < chunks.length && pending.length < AHEAD_PER_THREAD * this.threads) {
+      while (sent < chunks.length && pending.length < ahead) {
         const own = sent++;
-        const result = this.#runJob({ ...task, chunk: chunks[own] }, signal);
+        const ending = this.runChunk(call, chunks[own], signal).then(({ result }) => {
+          store(own, result);
+          onDone(own);
+          return result;
+        });
         // A failure is thrown below, when its turn comes.
-        result.then((value) => onDone(own, value)).catch(() => undefined);
-        pending.push(result);
+        ending.catch(() => undefined);
+        pending.push(ending);
       }
       yield await pending.shift();
     }
   }
 
-  async close(): Promise<void> {
-    await (await this.#pool)?.destroy();
+  /** `seconds` leaves out the wait for a thread. */
+  async runChunk(
+    call: Call,
+    chunk: unknown,
+    signal: AbortSignal,
+  ): Promise<{ result: unknown; seconds: number }> {
+    const pool = await (this.#pool ??= this.#start());
+    const gpu = call.onGpu ? this.device?.lend() : undefined;
+    const served = gpu && serveGpu(gpu);
+    const transferList = (served ? [served.line.port] : []) as never;
+    try {
+      const reply = await pool
+        .run({ ...call, chunk, gpu: served?.line }, { signal, transferList })
+        .catch((error: unknown) => {
+          signal.throwIfAborted();
+          throw new Error(`a worker thread died: ${causeOf(error)}`);
+        });
+      if ("problems" in reply) throw new InputError(reply.problems);
+      if ("failure" in reply) throw Object.assign(new Error(reply.failure), { stack: reply.stack });
+      return reply;
+    } finally {
+      served?.close();
+      gpu?.release();
+    }
   }
 
-  async #runJob(job: Job, signal: AbortSignal): Promise<unknown> {
-    const pool = await (this.#pool ??= this.#start());
-    const reply = await pool.run(job, { signal }).catch((error: unknown) => {
-      signal.throwIfAborted();
-      throw new Error(`a worker thread died: ${causeOf(error)}`);
-    });
-    if ("problems" in reply) throw new InputError(reply.problems);
-    if ("failure" in reply) throw Object.assign(new Error(reply.failure), { stack: reply.stack });
-    return reply.result;
+  async close(): Promise<void> {
+    await (await this.#pool)?.destroy();
+    this.device?.close();
   }
 
   async #start(): Promise<Piscina<Job, Reply>> {

@@ -3,23 +3,35 @@
 import { causeOf, InputError, type Problem } from "../../base/errors.js";
 import { withEntries } from "../cache/entry.js";
 import { importModule } from "../custom/import.js";
+import { gpuOver, type GpuLine } from "../gpu/channel.js";
 import type { Task } from "../step.js";
-import type { Batch } from "./executor.js";
+import type { Call } from "./executor.js";
 
-export type Job = Omit<Batch, "chunks"> & { chunk: unknown };
+export type Job = Call & { chunk: unknown; gpu?: GpuLine };
 
 /** Errors travel as data, since cloning would lose their class. */
 export type Reply =
-  { result: unknown } | { problems: readonly Problem[] } | { failure: string; stack?: string };
+  | { result: unknown; seconds: number }
+  | { problems: readonly Problem[] }
+  | { failure: string; stack?: string };
 
-export default async function runJob({ module, name, shared, inputs, chunk }: Job): Promise<Reply> {
+export default async function runJob(job: Job): Promise<Reply> {
+  const { module, name, shared, inputs, chunk, onGpu, gpu } = job;
   try {
     const exports = (await importModule(module)) as Partial<
       Record<string, Task<unknown, unknown, unknown>>
     >;
     const task = exports[name];
     if (!task) throw new Error(`${module} exports no task "${name}"`);
-    return { result: await withEntries(inputs, (entries) => task.run(chunk, shared, entries)) };
+    return await withEntries(inputs, async (entries) => {
+      const started = performance.now();
+      let result;
+      if (!onGpu) result = await task.run(chunk, shared, entries);
+      else if (gpu && task.runOnGpu)
+        result = await task.runOnGpu(chunk, shared, entries, gpuOver(gpu));
+      else throw new Error(`the task "${name}" was meant for a GPU, and has none`);
+      return { result, seconds: (performance.now() - started) / 1000 };
+    });
   } catch (error) {
     if (error instanceof InputError) return { problems: error.problems };
     return { failure: causeOf(error), stack: error instanceof Error ? error.stack : undefined };

@@ -72,10 +72,10 @@ async function lockFor(
 }
 
 async function withSession<T>(
-  options: SessionOptions,
+  opening: Promise<Session>,
   action: (session: Session) => Promise<T>,
 ): Promise<T> {
-  const session = new Session(options);
+  const session = await opening;
   try {
     return await action(session);
   } finally {
@@ -123,8 +123,7 @@ async function runStudy(
         folder: join(folder, name),
         caseName: name,
         approve: (steps) => lock?.approve(name, steps),
-        onEvent: (event) =>
-          (event.kind === "started" || event.kind === "progress") && emit({ ...event, id: name }),
+        onEvent: (event) => "id" in event && emit({ ...event, id: name }),
       });
       return { name, parameters, status: record.status, record, errors };
     } catch (cause) {
@@ -134,8 +133,7 @@ async function runStudy(
 
   const [results, started] = [new Array<CaseResult>(cases.length), performance.now()];
   let [next, done] = [0, 0];
-  // One case more than threads keeps the pool fed between steps, and bounds the memory.
-  const lanes = Array.from({ length: session.threads + 1 }, async () => {
+  const lanes = Array.from({ length: session.hardware.executor.lanes }, async () => {
     for (let index; !session.signal.aborted && (index = next++) < cases.length;) {
       results[index] = await runCase(cases[index]);
       if (session.signal.reason) return;
@@ -156,7 +154,7 @@ async function runStudy(
 
 /** @param keepsLock False to leave the lock file alone, as when one pipeline serves many inputs. */
 export function runJob(job: Job, options: RunOptions, keepsLock = true): Promise<RunResult> {
-  return withSession(options, async (session) => {
+  return withSession(Session.open(options), async (session) => {
     const folder = resultsFolder(job.pipeline.name, options.out);
     const lock = keepsLock ? await lockFor(job, session, options) : undefined;
     let cases: CaseResult[];
@@ -182,7 +180,7 @@ export function runJob(job: Job, options: RunOptions, keepsLock = true): Promise
 }
 
 export function planJob(job: Job, options: RunOptions): Promise<PlannedCase[]> {
-  return withSession(options, async (session) => {
+  return withSession(Session.open(options, true), async (session) => {
     if (options.locked) await lockFor(job, session, options);
     const planner = new Planner(session, options);
     const planned: PlannedCase[] = [];

@@ -1,0 +1,89 @@
+/** Runs a step's chunks as Slurm job arrays, unless they are too little work to be worth the queue. */
+
+import type { Cache } from "../cache/cache.js";
+import type { Executor, StepBatch } from "../run/executor.js";
+import type { ThreadPool } from "../run/thread-pool.js";
+import { largestArray } from "./commands.js";
+import { dealChunks } from "./pack.js";
+import type { Profile } from "./profile.js";
+import { Queue } from "./queue.js";
+import { Shipment } from "./shipment.js";
+
+/** Each case under way holds its step's tables in the driver's memory. */
+const MOST_LANES = 64;
+/** A chunk that takes this long says enough, though it also paid for the thread's warming up. */
+const TELLING_SECONDS = 2;
+/** The driver may have no GPU on which to time a chunk. Steps cut theirs to take about this long. */
+const GPU_CHUNK_SECONDS = 1;
+
+export class SlurmExecutor implements Executor {
+  readonly lanes: number;
+  readonly adapters = new Set<string>();
+
+  private constructor(
+    private readonly profile: Profile,
+    private readonly cache: Cache,
+    private readonly local: ThreadPool,
+    private readonly queue: Queue,
+  ) {
+    this.lanes = Math.max(local.lanes, Math.min(MOST_LANES, profile.jobs));
+  }
+
+  /** Throws if there is no cluster. */
+  static async open(profile: Profile, cache: Cache, local: ThreadPool): Promise<SlurmExecutor> {
+    const queue = new Queue(cache.slurmFolder, profile, await largestArray());
+    return new SlurmExecutor(profile, cache, local, queue);
+  }
+
+  async *run(batch: StepBatch): AsyncIterable<unknown> {
+    const { profile } = this;
+    const shipment = new Shipment(batch, this.queue, profile, this.cache.leaseFolder);
+    try {
+      const free = await shipment.adopt();
+      const { results, left, seconds } = await this.#sample(batch, free);
+      const staysHere = !batch.call.onGpu && seconds < profile.localSeconds;
+      const local = this.local.run({
+        ...batch,
+        chunks: staysHere ? left.map((index) => batch.chunks[index]) : [],
+        onDone: (index) => batch.onDone(left[index]),
+      });
+      const localResults = local[Symbol.asyncIterator]();
+      if (!staysHere) for (const pack of dealChunks(left, seconds, profile)) shipment.send(pack);
+
+      const here = new Set(staysHere ? left : []);
+      for (const index of batch.chunks.keys()) {
+        let result: unknown = results.get(index);
+        if (here.has(index)) result = (await localResults.next()).value;
+        else if (!results.has(index)) result = await shipment.result(index);
+        if (batch.call.onGpu && index === batch.chunks.length - 1)
+          for (const name of shipment.adapters()) this.adapters.add(name);
+        yield result;
+      }
+    } finally {
+      shipment.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.queue.close();
+    await this.local.close();
+  }
+
+  /** Runs a chunk or two here, and from them estimates the `seconds` that the rest would take one thread. */
+  async #sample(batch: StepBatch, free: number[]) {
+    const { call, chunks, sizes, signal } = batch;
+    const [results, left] = [new Map<number, unknown>(), [...free]];
+    if (call.onGpu) return { results, left, seconds: GPU_CHUNK_SECONDS * left.length };
+    let rate = 0;
+    while (left.length > 0 && results.size < 2) {
+      // The ends of a specimen are not typical of it.
+      const [index] = left.splice(left.length >> 1, 1);
+      const { result, seconds } = await this.local.runChunk(call, chunks[index], signal);
+      results.set(index, result);
+      batch.onDone(index);
+      rate = seconds / (sizes[index] || 1);
+      if (seconds > TELLING_SECONDS) break;
+    }
+    return { results, left, seconds: left.reduce((sum, at) => sum + rate * (sizes[at] || 1), 0) };
+  }
+}

@@ -1,0 +1,201 @@
+/** Our tasks in Slurm's queue: submitting them as arrays, following them, and cancelling them. */
+
+import { randomBytes } from "node:crypto";
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { causeOf } from "../../base/errors.js";
+import { saveValue } from "../cache/checkpoints.js";
+import { cancelArray, cancelTasks, listTasks, submitArray, type TaskStatus } from "./commands.js";
+import { taskFile, type Pack } from "./pack.js";
+import { resourceOptions, type Profile } from "./profile.js";
+
+/** Where a task is in the queue. */
+export interface Seat {
+  array: string;
+  index: number;
+  folder: string;
+  /** Slurm's name for it, once that is known. */
+  id?: string;
+  /** False if another driver, still alive, submitted it. */
+  ours: boolean;
+}
+
+/** One try at one pack. */
+export interface Ticket {
+  onGpu: boolean;
+  seat?: Seat;
+  /** Called just before it is submitted. */
+  pack: (seat: Seat) => Pack;
+  /** `state` is Slurm's, or undefined if it has forgotten the task. */
+  onEnd: (seat: Seat, state: string | undefined) => void;
+  onStuck: (seat: Seat, reason: string) => void;
+  /** Slurm itself has failed. */
+  onError: (error: unknown) => void;
+}
+
+/** The controller is asked at first this often, then a tenth of the time since the last submission, up to the most. */
+const POLL_MS = { least: 2000, most: 30_000 };
+/** Tasks that come within this time of each other, as a study's do, share an array. */
+const GATHER_MS = 250;
+/** A controller that is busy or restarting, or a full queue, is waited for this long. */
+const PATIENCE_MS = 600_000;
+const QUEUE_FULL = /MaxSubmit|SubmitJobs/i;
+const CONTROLLER_BUSY = /timed out|temporarily|Unable to contact/i;
+
+export class Queue {
+  #waiting: Ticket[] = [];
+  readonly #seated = new Set<Ticket>();
+  /** Our arrays' folders, and whether each holds a log that is worth keeping. */
+  readonly #folders = new Map<string, boolean>();
+  #cancelling: Seat[] = [];
+  #serving?: Promise<void>;
+  #most: number;
+  #submitted = Date.now();
+  #nextPoll = 0;
+  #nextSubmission = 0;
+  #troubleSince?: number;
+
+  constructor(
+    private readonly root: string,
+    private readonly profile: Profile,
+    private readonly largestArray: number,
+  ) {
+    this.#most = profile.jobs;
+  }
+
+  folderOf(array: string): string {
+    return join(this.root, array);
+  }
+
+  /** A ticket with a seat is one that an earlier driver submitted. */
+  add(ticket: Ticket): void {
+    if (ticket.seat) this.#seated.add(ticket);
+    else this.#waiting.push(ticket);
+    if (ticket.seat?.ours) this.#own(ticket.seat.folder);
+    this.#serving ??= this.#serve();
+  }
+
+  /** Stops following a ticket. With `cancel`, its task is ended too, if it is ours. */
+  drop(ticket: Ticket, cancel: boolean): void {
+    this.#waiting = this.#waiting.filter((other) => other !== ticket);
+    if (this.#seated.delete(ticket) && cancel && ticket.seat?.ours)
+      this.#cancelling.push(ticket.seat);
+  }
+
+  keepLogs({ folder, ours }: Seat): void {
+    if (ours) this.#folders.set(folder, true);
+  }
+
+  async close(): Promise<void> {
+    for (const ticket of [...this.#waiting, ...this.#seated]) this.drop(ticket, true);
+    await this.#serving;
+    await this.#cancel();
+    for (const [folder, keep] of this.#folders) {
+      try {
+        if (!keep) rmSync(folder, { recursive: true, force: true });
+      } catch {
+        // A task is still writing its log there. `cache gc` will take it.
+      }
+    }
+  }
+
+  #own(folder: string): void {
+    if (!this.#folders.has(folder)) this.#folders.set(folder, false);
+  }
+
+  /** One call to Slurm at a time, for as long as there is anything to follow. */
+  async #serve(): Promise<void> {
+    do {
+      await setTimeout(GATHER_MS);
+      try {
+        await this.#cancel();
+        if (this.#seated.size > 0 && Date.now() >= this.#nextPoll) await this.#poll();
+        if (Date.now() >= this.#nextSubmission) await this.#submit();
+      } catch (error) {
+        for (const ticket of [...this.#waiting, ...this.#seated]) {
+          this.drop(ticket, true);
+          ticket.onError(error);
+        }
+      }
+    } while (this.#waiting.length + this.#seated.size + this.#cancelling.length > 0);
+    this.#serving = undefined;
+  }
+
+  #interval(): number {
+    return Math.max(POLL_MS.least, Math.min(POLL_MS.most, (Date.now() - this.#submitted) / 10));
+  }
+
+  #bearWith(error: unknown): void {
+    this.#troubleSince ??= Date.now();
+    if (Date.now() - this.#troubleSince > PATIENCE_MS) throw error;
+  }
+
+  async #submit(): Promise<void> {
+    const room = Math.min(this.largestArray, this.#most - this.#seated.size);
+    if (room <= 0 || this.#waiting.length === 0) return;
+    const { onGpu } = this.#waiting[0];
+    const tickets = this.#waiting.filter((ticket) => ticket.onGpu === onGpu).slice(0, room);
+    const array = `apxtal-${randomBytes(6).toString("hex")}`;
+    const folder = this.folderOf(array);
+    this.#own(folder);
+    const seats = tickets.map((ticket, index) => {
+      this.drop(ticket, false);
+      this.#seated.add(ticket);
+      const seat: Seat = (ticket.seat = { array, index, folder, ours: true });
+      saveValue(taskFile(folder, index, "pack"), ticket.pack(seat));
+      return seat;
+    });
+    try {
+      const resources = resourceOptions(this.profile, onGpu);
+      const job = await submitArray({ name: array, folder, count: seats.length }, resources);
+      for (const seat of seats) seat.id = `${job}_${seat.index}`;
+      [this.#submitted, this.#troubleSince] = [Date.now(), undefined];
+      const soon = Date.now() + POLL_MS.least;
+      if (this.#nextPoll < Date.now() || this.#nextPoll > soon) this.#nextPoll = soon;
+    } catch (error) {
+      const isFull = QUEUE_FULL.test(causeOf(error));
+      if (!isFull && !CONTROLLER_BUSY.test(causeOf(error)))
+        throw new Error(`Slurm refused the job: ${causeOf(error)}`, { cause: error });
+      this.#bearWith(error);
+      // A submission that timed out may have gone through all the same.
+      if (!isFull) this.#cancelling.push(seats[0]);
+      const again = tickets.filter((ticket) => this.#seated.delete(ticket));
+      this.#waiting.unshift(...again.map((ticket) => Object.assign(ticket, { seat: undefined })));
+      if (isFull) this.#most = Math.max(1, this.#seated.size + (tickets.length >> 1));
+      this.#nextSubmission = Date.now() + this.#interval();
+    }
+  }
+
+  async #poll(): Promise<void> {
+    const asked = [...this.#seated].map((ticket) => ({ ticket, seat: ticket.seat as Seat }));
+    this.#nextPoll = Date.now() + this.#interval();
+    let listed: TaskStatus[];
+    try {
+      listed = await listTasks(new Set(asked.map(({ seat }) => seat.array)));
+    } catch (error) {
+      return this.#bearWith(error);
+    }
+    if (this.#waiting.length === 0) this.#troubleSince = undefined;
+    const statuses = new Map(listed.map((status) => [`${status.name} ${status.index}`, status]));
+    for (const { ticket, seat } of asked.filter(({ ticket }) => this.#seated.has(ticket))) {
+      const status = statuses.get(`${seat.array} ${seat.index}`);
+      if (status?.stuck) ticket.onStuck(seat, status.stuck);
+      if (status && !status.ended) continue;
+      this.#seated.delete(ticket);
+      ticket.onEnd(seat, status?.state);
+    }
+  }
+
+  /** Whole arrays by name; single tasks by id where the rest of the array is still wanted. */
+  async #cancel(): Promise<void> {
+    const seats = this.#cancelling.splice(0);
+    if (seats.length === 0) return;
+    const wanted = new Set([...this.#seated].map(({ seat }) => seat?.array));
+    const arrays = new Set(seats.map(({ array }) => array).filter((array) => !wanted.has(array)));
+    const ids = seats.flatMap(({ array, id }) => (wanted.has(array) && id ? id : []));
+    // A task that cannot be cancelled ends by itself, and the next run uses its results.
+    for (const array of arrays) await cancelArray(array).catch(() => undefined);
+    if (ids.length > 0) await cancelTasks(ids).catch(() => undefined);
+  }
+}
