@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { ROOT } from "./cli.js";
 
@@ -11,11 +12,25 @@ export function sample(context, name) {
   return join(SAMPLES, name);
 }
 
-/** Skips the test unless a tool works here. In CI, which installs every tool, it fails instead. */
-export function needs(context, what, command, ...args) {
-  if (spawnSync(command, args).status === 0) return;
+/** Skips the test, saying why, unless something is there. In CI, which provides it all, it fails instead. */
+export function requires(context, what, isThere) {
+  if (isThere) return;
   if (process.env.APXTAL_REQUIRE_TOOLS) throw new Error(`${what} is required here, and is missing`);
-  context.skip(`${what} is not installed`);
+  context.skip(`${what} is not here`);
+}
+
+/** Requires a tool, by a command that succeeds where it works. */
+export function needs(context, what, command, ...args) {
+  requires(context, what, spawnSync(command, args).status === 0);
+}
+
+const SWIFTSHADER = process.env.APXTAL_TEST_ICD ?? "/usr/lib/chromium/vk_swiftshader_icd.json";
+
+/** The environment in which the only adapter is SwiftShader, Chromium's GPU in software. */
+export function softwareGpu(context) {
+  requires(context, "the package webgpu", existsSync(join(ROOT, "node_modules", "webgpu")));
+  requires(context, "SwiftShader (Debian's chromium and libvulkan1)", existsSync(SWIFTSHADER));
+  return { VK_ICD_FILENAMES: SWIFTSHADER, XDG_RUNTIME_DIR: tmpdir() };
 }
 
 /** Runs a script in the system's Python, which must have `module`, and parses the JSON that it prints. */

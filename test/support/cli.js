@@ -25,12 +25,15 @@ export function parseCsv(text) {
 }
 
 /** A scratch folder, removed after the test, in which the real CLI runs. */
-export function project(files = {}) {
-  const folder = mkdtempSync(join(tmpdir(), "apxtal-test-"));
+export function project(files = {}, prefix = "apxtal-test-") {
+  const folder = mkdtempSync(join(tmpdir(), prefix));
+  const env = { ...process.env };
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   const path = (...parts) => join(folder, ...parts);
   const self = {
     folder,
+    /** The CLI's environment, which a test may change. */
+    env,
     path,
     has: (name) => existsSync(path(name)),
     text: (name) => readFileSync(path(name), "utf8"),
@@ -44,10 +47,11 @@ export function project(files = {}) {
     cli: (...args) =>
       spawnSync(process.execPath, [BIN, ...args], {
         cwd: folder,
+        env,
         encoding: "utf8",
         maxBuffer: 2 ** 28,
       }),
-    start: (...args) => spawn(process.execPath, [BIN, ...args], { cwd: folder }),
+    start: (...args) => spawn(process.execPath, [BIN, ...args], { cwd: folder, env }),
     /** Runs a pipeline into `out`, expects success, and adds `run` (run.json) and `statuses` by step. */
     run(...args) {
       // Test files run side by side, and each thread takes a while to start. A later option overrides this.

@@ -187,3 +187,9 @@ export function tipIons({ edges, sites }, { euler, random, stretch = [1, 1, 1] }
   }
   return ions;
 }
+
+/** A POS file of a ball of aluminium, 12 nm across, at the Euler angles (10, 20, 30). */
+export const smallCrystal = () =>
+  posBytes(
+    crystalBall(CRYSTALS.Al, { euler: [10, 20, 30], radius: 6, random: uniform(5), sigmaZ: 0.025 }),
+  );

@@ -174,7 +174,8 @@ export class Queue {
     try {
       listed = await listTasks(new Set(asked.map(({ seat }) => seat.array)));
     } catch (error) {
-      return this.#bearWith(error);
+      this.#bearWith(error);
+      return;
     }
     if (this.#waiting.length === 0) this.#troubleSince = undefined;
     const statuses = new Map(listed.map((status) => [`${status.name} ${status.index}`, status]));

@@ -105,7 +105,7 @@ export class Shipment {
   async result(index: number): Promise<unknown> {
     const { checkpoints, signal } = this.batch;
     for (;;) {
-      for (this.#look(index); this.#missing.has(index); this.#look(index)) {
+      while (!this.#hasCome(index)) {
         const wait = Math.min(LOOK_MS.most, LOOK_MS.least + (Date.now() - this.#started) / 20);
         await setTimeout(wait, undefined, { signal }).catch(() => signal.throwIfAborted());
       }
@@ -170,9 +170,13 @@ export class Shipment {
     this.queue.add(ticket);
   }
 
+  #hasCome(index: number): boolean {
+    if (this.#missing.has(index)) this.#look();
+    return !this.#missing.has(index);
+  }
+
   /** Notes the results that have come, with one listing, and retries the tasks that will bring no more. */
-  #look(wanted: number): void {
-    if (!this.#missing.has(wanted)) return;
+  #look(): void {
     const now = Date.now();
     const present = new Set(namesIn(this.batch.checkpoints.place.folder));
     for (const index of this.#missing) {

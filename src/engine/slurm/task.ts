@@ -21,11 +21,13 @@ const FIRST_LATENCY_SECONDS = 60;
 const log = (line: string): number => writeSync(1, `${line}\n`);
 
 async function arrival(path: string, seconds: number): Promise<string> {
-  for (const deadline = Date.now() + 1000 * seconds; !existsSync(path); await setTimeout(500)) {
+  const deadline = Date.now() + 1000 * seconds;
+  while (!existsSync(path)) {
     if (Date.now() > deadline)
       throw new Error(
         `${hostname()} cannot see ${path}. The cache must be on a shared file system`,
       );
+    await setTimeout(500);
     // Listing its folder makes an NFS client forget that the file was missing.
     namesIn(dirname(path));
   }
