@@ -1,12 +1,17 @@
 import { setting } from "../engine/spec/schema.js";
 import { defineStep, SettingError, type Task } from "../engine/step.js";
 import type { ColumnSpec } from "../formats/table.js";
+import { gridPeaksOnGpu } from "../science/gpu/reciprocal-grid.js";
+import { scopedTask } from "../science/kernels/kernels.js";
 import type { Cloud } from "../science/signal/cloud.js";
 import { climb } from "../science/signal/planes.js";
 import { ReciprocalGrid, type GridPeak, type GridPlan } from "../science/signal/reciprocal-grid.js";
 import { chunkForImages } from "./data/kept-images.js";
 import { PLANE_COLUMNS, setPlanes } from "./data/planes.js";
 import {
+  cloudsOf,
+  countOf,
+  withSpecies,
   emptyValues,
   forEachCloud,
   roiColumns,
@@ -68,46 +73,58 @@ function polished(
     .sort((a, b) => b.kappa - a.kappa);
 }
 
+/** A chunk's result, to be filled in from the peaks on each ROI's grid. */
+function resultOf(chunk: RoiChunk, shared: Shared) {
+  const { peaks: count, polish, keep } = shared;
+  const points = ReciprocalGrid.shape(shared).reduce((a, b) => a * b);
+  const names = ["atoms", ...PLANE_COLUMNS, ...ownColumns(count).map(({ name }) => name)];
+  const values = emptyValues(names, countOf(chunk));
+  const volume = keep ? new Float32Array(countOf(chunk) * points) : undefined;
+  return {
+    result: volume ? { values, images: { volume } } : { values },
+    volumeOf: (row: number) => volume?.subarray(row * points),
+    wanted: count + (polish ? SPARE_PEAKS : 0),
+    fill: (row: number, cloud: Cloud, found: GridPeak[]): void => {
+      values.atoms[row] = cloud.count;
+      values.kappa_grid[row] = found.at(0)?.kappa ?? NaN;
+      const best = polish ? polished(cloud, chunk.radius, found, shared) : found;
+      best.slice(0, count).forEach((peak, rank) => setPlanes(values, row, peak, suffixOf(rank)));
+    },
+  };
+}
+
 export const fourierTask: Task<Shared, RoiChunk, RoiResult> = {
   module: import.meta.url,
   name: "fourierTask",
   run(chunk, shared, { atoms }) {
-    const { least, peaks: count, polish, keep, weights } = shared;
-    const [rois, points] = [
-      chunk.centres.length / 3,
-      ReciprocalGrid.shape(shared).reduce((a, b) => a * b),
-    ];
-    const values = emptyValues(
-      ["atoms", ...PLANE_COLUMNS, ...ownColumns(count).map(({ name }) => name)],
-      rois,
-    );
-    const volume = new Float32Array(keep ? rois * points : 0);
+    const { result, volumeOf, wanted, fill } = resultOf(chunk, shared);
     forEachCloud(atoms, chunk, () => {
       const grid = new ReciprocalGrid(chunk.radius, shared);
-      return (all, row) => {
-        const cloud = weights ? all.select(weights) : all;
-        values.atoms[row] = cloud.count;
-        const found = grid.peaks(
-          cloud,
-          least,
-          count + (polish ? SPARE_PEAKS : 0),
-          keep ? volume.subarray(row * points) : undefined,
+      return (all, row) =>
+        withSpecies(all, shared.weights, (cloud) =>
+          fill(row, cloud, grid.peaks(cloud, shared.least, wanted, volumeOf(row))),
         );
-        values.kappa_grid[row] = found.at(0)?.kappa ?? NaN;
-        const best = (polish ? polished(cloud, chunk.radius, found, shared) : found).slice(
-          0,
-          count,
-        );
-        best.forEach((peak, rank) => setPlanes(values, row, peak, suffixOf(rank)));
-      };
     });
-    return keep ? { values, images: { volume } } : { values };
+    return result;
   },
+
+  runOnGpu: (chunk, shared, { atoms }, gpu) =>
+    scopedTask(async () => {
+      const { result, volumeOf, wanted, fill } = resultOf(chunk, shared);
+      const cloudOf = cloudsOf(atoms, chunk);
+      const withCloud = <T>(row: number, action: (cloud: Cloud) => T): T =>
+        withSpecies(cloudOf(row), shared.weights, action);
+      const rois = { radius: chunk.radius, rois: countOf(chunk) };
+      const query = { ...shared, count: wanted };
+      const peaks = await gridPeaksOnGpu(gpu, rois, query, withCloud, volumeOf(0));
+      peaks.forEach((found, row) => withCloud(row, (cloud) => fill(row, cloud, found)));
+      return result;
+    }),
 };
 
 export const fourier = defineStep({
   name: "fourier",
-  version: 1,
+  version: 2,
   description:
     "The paper's reciprocal-space method: κ on a cubic grid of k, and its highest peaks.",
   settings: {
@@ -156,6 +173,8 @@ export const fourier = defineStep({
     }
     return { ...rest, least: 1 / maxSpacing };
   },
+
+  usesGpu: () => true,
 
   async run(context) {
     const {

@@ -3,6 +3,7 @@ import { floats, integers, scoped } from "../../src/science/kernels/kernels.js";
 import { Neighbourhood } from "../../src/science/signal/cloud.js";
 import { directSum } from "../../src/science/signal/direct-sum.js";
 import { FftPlan } from "../../src/science/signal/fft-plan.js";
+import { powersAt, pursue, scanOf, scoresOf } from "../../src/science/signal/inquiry.js";
 import { ReciprocalGrid } from "../../src/science/signal/reciprocal-grid.js";
 import { Spectrum } from "../../src/science/signal/spectrum.js";
 import { pullCovariance, wavesAt } from "../../src/science/signal/waves.js";
@@ -127,25 +128,29 @@ describe("exact sums", () => {
 describe("the coarse spectrum", () => {
   const withSpectrum = (ions, radius, action) =>
     withCloud(ions, (cloud) => {
-      const spectrum = new Spectrum(radius, 10);
-      spectrum.take(cloud, cloud.extent());
-      action(spectrum);
+      const spectrum = new Spectrum(radius, { least: 2, most: 10 });
+      const peaks = spectrum.take(cloud, cloud.extent());
+      action({
+        peaks,
+        step: spectrum.plan.step,
+        ask: (inquiry) => pursue(inquiry, spectrum.answer),
+      });
     });
 
   it.each([1, 2, 3])(
     "matches the direct sum at its grid points, at a radius of %i nm",
     (radius) => {
       const ions = aluminium(radius, { sigmaZ: 0.025 });
-      withSpectrum(ions, radius, (spectrum) => {
+      withSpectrum(ions, radius, ({ step, ask }) => {
         const points = [
           reflection([1, 1, 1]),
           reflection([3, 1, -1]),
           ...Array.from({ length: 60 }, () => someK(5.5)),
         ];
         for (const point of points) {
-          const k = point.map((value) => Math.round(value / spectrum.step) * spectrum.step);
+          const k = point.map((value) => Math.round(value / step) * step);
           expect(
-            Math.abs(Math.sqrt(spectrum.powerAt(k) / ions.length) - kappaAt(ions, k)),
+            Math.abs(Math.sqrt(ask(powersAt([k]))[0] / ions.length) - kappaAt(ions, k)),
           ).toBeLessThan(0.01);
         }
       });
@@ -154,8 +159,7 @@ describe("the coarse spectrum", () => {
 
   it("lists a perfect lattice's reflections as its peaks, and scores its orientation highest in a scan", () => {
     const ions = aluminium(2);
-    withSpectrum(ions, 2, (spectrum) => {
-      const peaks = spectrum.peaks(2, 16);
+    withSpectrum(ions, 2, ({ peaks, ask }) => {
       expect(peaks).toHaveLength(16);
       for (const { k } of peaks) expect(kappaAt(ions, k)).toBeGreaterThan(0.95);
 
@@ -165,7 +169,7 @@ describe("the coarse spectrum", () => {
         [1, -1, 1],
         [2, 0, 0],
       ].map((hkl) => reflection(turn(bunge([-30, 0, 0]), hkl)));
-      const scores = [...spectrum.scan(turned, axis, 90, Math.PI / 180)];
+      const scores = ask(scoresOf([scanOf(turned, axis, 90, Math.PI / 180)]))[0];
       expect(Math.abs(scores.indexOf(Math.max(...scores)) - 30)).toBeLessThanOrEqual(1);
       const exact = 3 * Math.log(1 + ions.length / 3);
       expect(scores[30]).toBeGreaterThan(exact + 3 * Math.log(0.75));

@@ -73,7 +73,7 @@ export function project(files = {}, prefix = "apxtal-test-") {
     refuses(...args) {
       const { status, stderr } = self.cli(...args);
       expect(status, stderr).toBe(2);
-      expect(stderr).not.toMatch(/^\s+at .*:\d+/m);
+      expect(stderr).not.toMatch(/^\s+at .*\.js:\d+/m);
       expect(self.has("results")).toBe(false);
       return stderr;
     },

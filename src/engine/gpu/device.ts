@@ -113,7 +113,7 @@ export class Device {
 
   #provide(buffers: Buffers, name: string, wanted: GpuBuffer, encoder: GPUCommandEncoder): void {
     // A binding must hold at least one element of its array.
-    const size = Math.max(64, "data" in wanted ? wanted.data.byteLength : wanted.bytes);
+    const size = Math.max(256, "data" in wanted ? wanted.data.byteLength : wanted.bytes);
     let buffer = buffers.get(name)?.buffer;
     if (!buffer || buffer.size < size) {
       buffer?.destroy();

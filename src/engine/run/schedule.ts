@@ -56,6 +56,12 @@ export function schedule(nodes: readonly StepNode[], scheduling: Scheduling): Pr
     const { id } = node;
     const reason = given ?? history.reason(id, parts, node.step);
     emit({ kind: "started", id, reason });
+    function onNotice(text: string): void {
+      (record.notices ??= []).push(text);
+      emit({ kind: "notice", id, text });
+    }
+    if (session.hardware.device === "gpu" && node.step.usesGpu?.(node.settings) === false)
+      onNotice("These settings have no GPU kernel, so this step runs on the CPU.");
     for (const source of Object.values(sources)) await source.ensure?.();
     const address = await compute({
       node,
@@ -70,10 +76,7 @@ export function schedule(nodes: readonly StepNode[], scheduling: Scheduling): Pr
       resume: given !== "forced",
       onResume: (resumed) => (record.resumed = resumed),
       onProgress: (progress) => emit({ kind: "progress", id, ...progress }),
-      onNotice(text) {
-        (record.notices ??= []).push(text);
-        emit({ kind: "notice", id, text });
-      },
+      onNotice,
     });
     return { address, reason };
   }

@@ -16,7 +16,7 @@ export interface Observation {
 }
 
 /** √P above which a reflection shows: noise reaches it once in 160,000. One false showing, far out, would flatten the fit. */
-const SHOWS = Math.sqrt(12);
+export const SHOWS = Math.sqrt(12);
 /** The relative error of the model itself, from strain and from noise that is not Gaussian. */
 const MODEL_ERROR = 0.15;
 /** Weak priors, as mean and standard deviation: on ln A, on each variance in nm², and on each covariance. */
@@ -64,6 +64,11 @@ export class Envelope {
         .slice(0, 2 + fits);
       hidden = hidden.filter((observation) => !adding.includes(observation));
     }
+  }
+
+  /** The share A of the ROI's atoms that lie on the lattice. It can come out above 1. */
+  get share(): number {
+    return Math.exp(this.#parameters[0]);
   }
 
   /** κ/f at k. */

@@ -2,14 +2,22 @@
 
 import { disorientation, nearestEquivalent, nearestRotation } from "../crystal/rotation.js";
 import { highest } from "../math/statistics.js";
-import { apply, degrees, determinant, distance, scale, type Matrix } from "../math/vector.js";
-import type { Peak, Spectrum } from "../signal/spectrum.js";
+import {
+  apply,
+  degrees,
+  determinant,
+  distance,
+  scale,
+  type Matrix,
+  type Vector,
+} from "../math/vector.js";
+import { powersAt, type Inquiry, type Peak } from "../signal/inquiry.js";
 import type { Candidate } from "./candidate.js";
 import { Chemistry, type ElementWeights } from "./chemistry.js";
 import { logChanceOfLattice, strongestPair } from "./evidence.js";
 import { RIGID, type Sample } from "./refine.js";
 import { anchorPeaks, searchAbout } from "./search.js";
-import { solve, type Solution } from "./solution.js";
+import { solve, type Solution, type Start } from "./solution.js";
 
 export interface Phases {
   /** Null for a phase that the ions cannot show. */
@@ -89,69 +97,112 @@ function settle(rivals: Solution[], chemistry: Chemistry | undefined): Solution 
   return own.every((other) => other === winner || agrees(other)) ? winner : undefined;
 }
 
-/**
- * The phase and orientation of the grain that dominates an ROI, if the evidence reaches `significance`.
- * @param background The mean noise power, by which the evidence is discounted.
- */
-export function orient(
-  sample: Sample,
-  seen: { spectrum: Spectrum; peaks: readonly Peak[]; background: number },
-  { candidates, weights, tolerance }: Phases,
-  significance: number,
-): Orientation | undefined {
-  const { spectrum, background } = seen;
-  const chemistry = weights && new Chemistry(sample.cloud, weights);
-  const peaks = anchorPeaks(seen.peaks);
-  const searches = candidates.flatMap((candidate, phase) =>
-    candidate && (chemistry?.shareOf(candidate.elements) ?? 1) >= LEAST_SHARE
-      ? { phase, candidate, ...searchAbout(peaks, candidate, spectrum, tolerance) }
-      : [],
-  );
-  const logTrials = Math.log(
-    TRIALS_PER_STEP * searches.reduce((sum, { trials }) => sum + trials, 0),
-  );
+/** What the evidence for a lattice is held against. */
+export interface Odds {
+  /** ln of how many orientations a whole search tries. */
+  logTrials: number;
+  /** The mean noise power. */
+  background: number;
+}
 
-  const logExpectedOf = (candidate: Candidate, powers: number[], gain = 1): number =>
-    logTrials +
-    logChanceOfLattice(
-      candidate,
-      powers.map((power) => (gain * power) / background),
-      sample.cloud.count,
+/** An orientation, with what a neighbouring ROI needs to check it without a search. */
+export interface Verdict {
+  orientation: Orientation;
+  winner: Solution;
+  /** The solutions, of any phase, that describe the winner's lattice. */
+  alike: Solution[];
+  odds: Odds;
+  /** The phases that were looked for. */
+  sought: number[];
+}
+
+/** Orients one ROI. */
+export class Orienter {
+  readonly sought: number[];
+  readonly #chemistry?: Chemistry;
+
+  constructor(
+    readonly sample: Sample,
+    private readonly radius: number,
+    private readonly phases: Phases,
+  ) {
+    const chemistry = (this.#chemistry =
+      phases.weights && new Chemistry(sample.cloud, phases.weights));
+    this.sought = phases.candidates.flatMap((candidate, phase) =>
+      candidate && (chemistry?.shareOf(candidate.elements) ?? 1) >= LEAST_SHARE ? phase : [],
     );
+  }
 
-  const solutions = searches.flatMap(({ phase, candidate, guesses }) =>
-    guesses.flatMap(({ rotation, stretch }) => {
-      const lattice = rotation.map((value) => value * stretch);
-      const coarse = candidate.reflections.map(({ k }) => spectrum.powerAt(apply(lattice, k)));
-      if (logExpectedOf(candidate, coarse, REFINEMENT_GAIN) > Math.log(significance)) return [];
-      return solve(sample, spectrum, { phase, candidate, lattice });
-    }),
-  );
+  /** The phase and orientation of the grain that dominates the ROI, if the evidence reaches `significance`. */
+  *search(
+    seen: readonly Peak[],
+    background: number,
+    significance: number,
+  ): Inquiry<Verdict | undefined> {
+    const peaks = anchorPeaks(seen);
+    const starts: Omit<Start, "powers">[] = [];
+    let trials = 0;
+    for (const phase of this.sought) {
+      const candidate = this.phases.candidates[phase] as Candidate;
+      const search = yield* searchAbout(peaks, candidate, this.radius, this.phases.tolerance);
+      trials += search.trials;
+      for (const { rotation, stretch } of search.guesses)
+        starts.push({ phase, candidate, lattice: rotation.map((value) => value * stretch) });
+    }
+    if (starts.length === 0) return undefined;
+    const odds = { logTrials: Math.log(TRIALS_PER_STEP * trials), background };
+    const vectors: Vector[] = [];
+    for (const { candidate, lattice } of starts)
+      for (const { k } of candidate.reflections) vectors.push(apply(lattice, k));
+    const coarse = yield* powersAt(vectors);
 
-  const possible = solutions.filter(
-    (solution) =>
+    let first = 0;
+    const solutions = starts.flatMap((start) => {
+      const powers = start.candidate.reflections.map(() => coarse[first++]);
+      const hoped = powers.map((power) => REFINEMENT_GAIN * power);
+      const isWorth = this.#logExpected(start.candidate, hoped, odds) <= Math.log(significance);
+      return isWorth ? solve(this.sample, { ...start, powers }) : [];
+    });
+    return this.judge(solutions, peaks, odds, significance);
+  }
+
+  /** Chooses among refined solutions. `peaks` are the ROI's highest, which the choice must explain. */
+  judge(
+    solutions: Solution[],
+    peaks: readonly Peak[],
+    odds: Odds,
+    significance: number,
+  ): Verdict | undefined {
+    const isPossible = (solution: Solution): boolean =>
       solution.complete &&
       dominates(solution, peaks) &&
       solution.shear < MOST_SHEAR &&
-      Math.abs(spacingRatioOf(solution) - 1) < tolerance + 0.01,
-  );
-  if (possible.length === 0) return undefined;
-  const best = highest(possible, (solution) => discounted(solution, solution.likelihood));
-  const rivals = possible.filter(
-    (other) => other === best || sharesPlanes(best, other, spectrum.radius),
-  );
-  const winner = settle(rivals, chemistry);
-  if (!winner) return undefined;
-  const logExpected = logExpectedOf(winner.candidate, winner.powers);
-  if (logExpected > Math.log(significance)) return undefined;
-  const rotation = nearestEquivalent(rotationOf(winner), winner.candidate.rotations);
-  return {
-    phase: winner.phase,
-    rotation,
-    spacingRatio: spacingRatioOf(winner),
-    // A right angle changes by the difference of two principal strains: 1.2 to 1.4 times their root sum of squares.
-    bend: winner.fit.freedom === RIGID ? 0 : degrees(1.3 * winner.shear),
-    error: winner.error,
-    logExpected,
-  };
+      Math.abs(spacingRatioOf(solution) - 1) < this.phases.tolerance + 0.01;
+    const possible = solutions.filter(isPossible);
+    if (possible.length === 0) return undefined;
+    const best = highest(possible, (solution) => discounted(solution, solution.likelihood));
+    const alike = solutions.filter(
+      (other) => other === best || sharesPlanes(best, other, this.radius),
+    );
+    const rivals = alike.filter((other) => possible.includes(other));
+    const winner = settle(rivals, this.#chemistry);
+    if (!winner) return undefined;
+    const logExpected = this.#logExpected(winner.candidate, winner.powers, odds);
+    if (logExpected > Math.log(significance)) return undefined;
+    const orientation = {
+      phase: winner.phase,
+      rotation: nearestEquivalent(rotationOf(winner), winner.candidate.rotations),
+      spacingRatio: spacingRatioOf(winner),
+      // A right angle changes by the difference of two principal strains: 1.2 to 1.4 times their root sum of squares.
+      bend: winner.fit.freedom === RIGID ? 0 : degrees(1.3 * winner.shear),
+      error: winner.error,
+      logExpected,
+    };
+    return { orientation, winner, alike, odds, sought: this.sought };
+  }
+
+  #logExpected(candidate: Candidate, powers: number[], { logTrials, background }: Odds): number {
+    const overNoise = powers.map((power) => power / background);
+    return logTrials + logChanceOfLattice(candidate, overNoise, this.sample.cloud.count);
+  }
 }

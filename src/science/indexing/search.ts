@@ -17,7 +17,7 @@ import {
   unit,
   type Matrix,
 } from "../math/vector.js";
-import type { Peak, Spectrum } from "../signal/spectrum.js";
+import { scanOf, scoresOf, type Inquiry, type Peak } from "../signal/inquiry.js";
 import type { Candidate } from "./candidate.js";
 
 export interface Guess {
@@ -54,53 +54,56 @@ export function anchorPeaks(peaks: readonly Peak[]): Peak[] {
 }
 
 /** @param tolerance How far the lattice's spacings may be from nominal, as a share. */
-export function searchAbout(
+export function* searchAbout(
   peaks: readonly Peak[],
   candidate: Candidate,
-  spectrum: Spectrum,
+  radius: number,
   tolerance: number,
-): Search {
+): Inquiry<Search> {
   const scanned = candidate.reflections.slice(0, candidate.scanned);
   const outermost = Math.max(...scanned.map(({ length }) => length));
-  const stepAngle = SCAN_STEP / (spectrum.radius * outermost);
-  const found: Guess[] = [];
-  let [trials, best] = [0, 0];
-
-  for (const peak of peaks) {
+  const stepAngle = SCAN_STEP / (radius * outermost);
+  const scans = peaks.flatMap((peak) => {
     const axis = unit(peak.k);
     const toAxis = frameOf(axis, perpendicular(axis));
-    for (const anchor of candidate.anchors) {
+    return candidate.anchors.flatMap((anchor) => {
       const stretch = norm(peak.k) / anchor.length;
-      if (Math.abs(1 / stretch - 1) > tolerance) continue;
+      if (Math.abs(1 / stretch - 1) > tolerance) return [];
       const start = multiply(toAxis, transpose(frameOf(anchor.k, perpendicular(anchor.k))));
       const steps = Math.ceil((2 * Math.PI) / anchor.fold / stepAngle);
-      const angle = (2 * Math.PI) / anchor.fold / steps;
       const vectors = scanned.map(({ k }) => scale(apply(start, k), stretch));
-      trials += steps;
-      spectrum.scan(vectors, axis, steps, angle).forEach((raw, step, scores) => {
-        const score = raw - NOISE_SCORE * scanned.length;
-        if (score < CLOSE_SHARE * best) return;
-        const [before, after] = [scores[(step + steps - 1) % steps], scores[(step + 1) % steps]];
-        if (raw < before || raw <= after) return;
-        // The top of the parabola through the three scores.
-        const top = step + (after - before) / (2 * (2 * raw - before - after));
-        best = Math.max(best, score);
-        found.push({
-          rotation: multiply(fromRotationVector(scale(axis, top * angle)), start),
-          stretch,
-          score,
-        });
-      });
-    }
+      const scan = scanOf(vectors, axis, steps, (2 * Math.PI) / anchor.fold / steps);
+      return { scan, axis, start, stretch };
+    });
+  });
+  const all = yield* scoresOf(scans.map(({ scan }) => scan));
+
+  const noise = NOISE_SCORE * scanned.length;
+  let [trials, best] = [0, 0];
+  for (const scores of all) {
+    trials += scores.length;
+    for (let step = 0; step < scores.length; step++) best = Math.max(best, scores[step] - noise);
   }
+  const found: Guess[] = [];
+  scans.forEach(({ scan: { steps, angle }, axis, start, stretch }, index) => {
+    const scores = all[index];
+    for (let step = 0; step < steps; step++) {
+      const raw = scores[step];
+      if (raw - noise < CLOSE_SHARE * best) continue;
+      const [before, after] = [scores[(step + steps - 1) % steps], scores[(step + 1) % steps]];
+      if (raw < before || raw <= after) continue;
+      // The top of the parabola through the three scores.
+      const top = step + (after - before) / (2 * (2 * raw - before - after));
+      const rotation = multiply(fromRotationVector(scale(axis, top * angle)), start);
+      found.push({ rotation, stretch, score: raw - noise });
+    }
+  });
 
   const guesses: Guess[] = [];
   const same = (a: Guess, b: Guess): boolean =>
     Math.abs(a.stretch - b.stretch) < 2 * stepAngle &&
     disorientation(a.rotation, b.rotation, candidate.rotations) < degrees(2 * stepAngle);
-  for (const guess of found
-    .filter(({ score }) => score >= CLOSE_SHARE * best)
-    .sort((a, b) => b.score - a.score)) {
+  for (const guess of found.sort((a, b) => b.score - a.score)) {
     if (guesses.length < MOST_GUESSES && !guesses.some((other) => same(guess, other)))
       guesses.push(guess);
   }

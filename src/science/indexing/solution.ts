@@ -1,6 +1,5 @@
 import { nearestRotation } from "../crystal/rotation.js";
 import { apply, determinant, IDENTITY, multiply, transpose, type Matrix } from "../math/vector.js";
-import type { Spectrum } from "../signal/spectrum.js";
 import { wavesAt } from "../signal/waves.js";
 import type { Candidate } from "./candidate.js";
 import { Envelope, explain } from "./envelope.js";
@@ -24,7 +23,16 @@ export interface Solution {
   complete: boolean;
 }
 
-/** Reflections weaker than this in the coarse spectrum add nothing to a fit, and are measured only at its end. */
+/** Where a fit begins. */
+export interface Start {
+  phase: number;
+  candidate: Candidate;
+  lattice: Matrix;
+  /** About the P of each of the candidate's reflections. */
+  powers: ArrayLike<number>;
+}
+
+/** Reflections that start weaker than this add nothing to a fit, and are measured only at its end. */
 const WORTH_FITTING = 4;
 
 function shearOf(lattice: Matrix): number {
@@ -34,16 +42,12 @@ function shearOf(lattice: Matrix): number {
 }
 
 /** Refines a lattice, with strain only if the data call for it, and measures all the candidate's reflections. */
-export function solve(
-  sample: Sample,
-  spectrum: Spectrum,
-  start: { phase: number; candidate: Candidate; lattice: Matrix },
-): Solution {
+export function solve(sample: Sample, start: Start): Solution {
   const { phase, candidate } = start;
   const { reflections, scanned } = candidate;
-  const fitFrom = (lattice: Matrix, freedom: number) => {
+  const fitFrom = (lattice: Matrix, freedom: number, rough: ArrayLike<number>) => {
     const fitted = reflections.filter(
-      ({ k }, index) => index < scanned || spectrum.powerAt(apply(lattice, k)) > WORTH_FITTING,
+      (_, index) => index < scanned || rough[index] > WORTH_FITTING,
     );
     const fit = refine(
       sample,
@@ -53,8 +57,15 @@ export function solve(
     );
     return { fitted, fit, ...assess(sample, fit) };
   };
-  const rigid = fitFrom(start.lattice, RIGID);
-  const { fitted, fit, error } = rigid.strained ? fitFrom(rigid.fit.lattice, STRAINED) : rigid;
+  const powersOn = (lattice: Matrix): number[] =>
+    wavesAt(
+      sample.cloud,
+      reflections.map(({ k }) => apply(lattice, k)),
+    ).map(({ amplitude }) => amplitude ** 2 / sample.cloud.count);
+  const rigid = fitFrom(start.lattice, RIGID, start.powers);
+  const { fitted, fit, error } = rigid.strained
+    ? fitFrom(rigid.fit.lattice, STRAINED, powersOn(rigid.fit.lattice))
+    : rigid;
   const others = reflections.filter((reflection) => !fitted.includes(reflection));
   const waves = [
     ...fit.waves,

@@ -6,19 +6,26 @@ import { packagePath } from "../../base/package.js";
 type Kernel = (...values: number[]) => number;
 type KernelName =
   | "gather"
+  | "sumRow"
+  | "sumProducts"
+  | "midrange"
   | "prepareSpread"
+  | "makeWaves"
   | "spread"
   | "foldGrid"
   | "transformLines"
   | "extractRow"
+  | "planeMaxima"
   | "describeSpectrum"
-  | "powerAt"
+  | "powersAt"
   | "findMaxima"
   | "scanAboutAxis"
   | "sumWaves"
   | "residualMoments"
   | "project"
   | "interpolate"
+  | "raiseImage"
+  | "reweigh"
   | "imageDifferences";
 type Exports = Record<KernelName, Kernel> & { memory: WebAssembly.Memory };
 
@@ -48,6 +55,16 @@ export function scoped<T>(action: () => T): T {
   }
 }
 
+/** The same for a task that waits for a GPU. A thread runs one task at a time, so there is never a second. */
+export async function scopedTask<T>(action: () => Promise<T>): Promise<T> {
+  const mark = top;
+  try {
+    return await action();
+  } finally {
+    top = mark;
+  }
+}
+
 /** Takes kernel memory, with whatever it held, until the scope ends. It starts on a cache line. */
 export function reserve(bytes: number): number {
   const [address, end] = [top, top + Math.ceil(bytes / 64) * 64];
@@ -62,6 +79,14 @@ export function reserve(bytes: number): number {
 type ArrayType<T> = (new (buffer: ArrayBuffer, offset: number, length: number) => T) & {
   BYTES_PER_ELEMENT: number;
 };
+
+let whole = new Float32Array();
+
+/** All kernel memory as floats, for small arguments, which are not worth an array each. Good until more is taken. */
+export function heap(): Float32Array {
+  if (whole.length === 0) whole = new Float32Array(kernels().memory.buffer);
+  return whole;
+}
 
 /** A zeroed array in kernel memory. */
 export class KernelArray<T extends Float32Array | Float64Array | Int32Array | Uint16Array> {

@@ -61,15 +61,22 @@ export class Cloud {
     return this.#row(4);
   }
 
-  get totalWeight(): number {
-    return this.weights.reduce((total, weight) => total + weight, 0);
+  /** Σ w², which is the noise power of its F. */
+  get squaredWeight(): number {
+    return this.#sumProducts(4, 4);
   }
 
-  /** Ends the filling of the first four rows: gives `count` atoms weight 1, and pads them with weight 0. */
+  get totalWeight(): number {
+    return kernels().sumRow(this.address + 4 * this.stride, this.count);
+  }
+
+  /** Ends the filling of the first four rows: gives `count` atoms weight 1, and pads them with zeros. */
   seal(count: number): void {
     this.count = count;
-    const weights = 4 * this.#length;
-    this.#rows.view.fill(1, weights, weights + count).fill(0, weights + count, weights + count + 4);
+    const { view } = this.#rows;
+    for (let row = 0; row < 5; row++)
+      view.fill(0, row * this.#length + count, row * this.#length + count + 4);
+    view.fill(1, 4 * this.#length, 4 * this.#length + count);
   }
 
   copy(): Cloud {
@@ -94,51 +101,28 @@ export class Cloud {
     return chosen;
   }
 
+  /** Where the atoms lie, whatever their weights. */
   extent(): Extent {
-    const { x, y, z, count } = this;
-    let sx = 0,
-      sy = 0,
-      sz = 0,
-      xx = 0,
-      yy = 0,
-      zz = 0,
-      yz = 0,
-      xz = 0,
-      xy = 0;
-    for (let atom = 0; atom < count; atom++) {
-      const u = x[atom],
-        v = y[atom],
-        w = z[atom];
-      sx += u;
-      sy += v;
-      sz += w;
-      xx += u * u;
-      yy += v * v;
-      zz += w * w;
-      yz += v * w;
-      xz += u * w;
-      xy += u * v;
-    }
-    const centroid: Vector = [sx / count, sy / count, sz / count];
-    const covariance = [xx, xy, xz, xy, yy, yz, xz, yz, zz].map(
-      (moment, index) => moment / count - centroid[index % 3] * centroid[Math.floor(index / 3)],
-    );
-    return { centroid, covariance, middle: byAxis((axis) => midrange([x, y, z][axis])) };
+    const { address, stride, count } = this;
+    const centroid = byAxis((axis) => kernels().sumRow(address + axis * stride, count) / count);
+    const between = (a: number, b: number): number =>
+      this.#sumProducts(a, b) / count - centroid[a] * centroid[b];
+    const [xy, xz, yz] = [between(0, 1), between(0, 2), between(1, 2)];
+    return {
+      centroid,
+      covariance: [between(0, 0), xy, xz, xy, between(1, 1), yz, xz, yz, between(2, 2)],
+      middle: byAxis((axis) => kernels().midrange(address + axis * stride, count)),
+    };
+  }
+
+  #sumProducts(a: number, b: number): number {
+    const { address, stride, count } = this;
+    return kernels().sumProducts(address + a * stride, address + b * stride, count);
   }
 
   #row(row: number): Float32Array {
     return this.#rows.view.subarray(row * this.#length, row * this.#length + this.count);
   }
-}
-
-function midrange(values: Float32Array): number {
-  let min = Infinity;
-  let max = -Infinity;
-  for (let index = 0; index < values.length; index++) {
-    if (values[index] < min) min = values[index];
-    if (values[index] > max) max = values[index];
-  }
-  return (min + max) / 2;
 }
 
 /** The atoms near a chunk of ROIs, from which each ROI's cloud is gathered. */

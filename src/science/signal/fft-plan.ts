@@ -7,6 +7,7 @@ const BUTTERFLY_WORDS = 12;
 
 function radicesOf(size: number): number[] | undefined {
   if (size === 1) return [];
+  if (size === 6) return [6];
   const radix = RADICES.find((candidate) => size % candidate === 0);
   const rest = radix && radicesOf(size / radix);
   return rest ? [radix, ...rest] : undefined;
@@ -38,7 +39,7 @@ export class FftPlan {
       for (let index = 0; index < size / radix; index++, at += BUTTERFLY_WORDS) {
         const within = index % leg;
         words.set([radix, (index - within) * radix + within, leg, Number(within > 0)], at);
-        for (let output = 1; output < radix; output++) {
+        for (let output = 1; output < radix && within > 0; output++) {
           const angle = (-2 * Math.PI * within * output) / span;
           twiddles.set([Math.cos(angle), Math.sin(angle)], at + 2 + 2 * output);
         }

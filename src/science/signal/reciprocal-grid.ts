@@ -1,9 +1,11 @@
-/** The paper's reciprocal-space method: κ on a cubic grid of k, and its peaks. Only three slabs are held at a time. */
+/** The paper's reciprocal-space method: κ on a cubic grid of k, and its peaks. Only two slabs are held at a time. */
 
-import { floats, type Floats } from "../kernels/kernels.js";
+import { floats, heap, kernels, scoped } from "../kernels/kernels.js";
 import { distance, scale, type Vector } from "../math/vector.js";
 import type { Cloud } from "./cloud.js";
 import { smoothSize } from "./fft-plan.js";
+import { peaksIn, type Peak } from "./inquiry.js";
+import type { TransformPlan } from "./stencils.js";
 import { Transform } from "./transform.js";
 
 export interface GridPlan {
@@ -21,34 +23,42 @@ export interface GridPeak {
 /** Together these keep the error in κ under 0.001, even on a perfect lattice. */
 const OVERSAMPLING = 1.25;
 const WIDTH = 6;
-const SLABS_HELD = 3;
+const PLANES_HELD = 8;
+/** One peak can hold several local maxima, so this many are listed for each that is wanted. */
+export const MAXIMA_PER_PEAK = 4;
 
-/** The index of the next real part in a slab whose |F|² is above `floor`, or `end`. Four real parts are followed by their imaginary ones. */
-function nextAbove(values: Float32Array, from: number, end: number, floor: number): number {
-  for (let at = from; at < end; at++) {
-    at += at & 4;
-    if (at < end && values[at] * values[at] + values[at + 4] * values[at + 4] > floor) return at;
+export function gridPlan(radius: number, { grid, range }: GridPlan): TransformPlan {
+  const [half, size] = [grid / 2, smoothSize(OVERSAMPLING * grid)];
+  const step = range / half;
+  return { radius, step, half, planes: [0, half], reach: Infinity, size, width: WIDTH };
+}
+
+/** The `count` highest of some local maxima of |F|², less those within a half-width of a higher one or of its opposite. */
+export function distinctPeaks(
+  maxima: Peak[],
+  { radius, step }: TransformPlan,
+  atoms: number,
+  count: number,
+): GridPeak[] {
+  const near = Math.max(1.5 * step, 0.3 / radius);
+  const peaks: GridPeak[] = [];
+  for (const { k, power } of maxima.toSorted((a, b) => b.power - a.power)) {
+    const isTwin = (peak: GridPeak): boolean =>
+      Math.min(distance(peak.k, k), distance(peak.k, scale(k, -1))) < near;
+    if (peaks.length < count && !peaks.some(isTwin))
+      peaks.push({ k, kappa: Math.sqrt(power) / atoms });
   }
-  return end;
+  return peaks;
 }
 
 export class ReciprocalGrid {
   readonly #transform: Transform;
-  readonly #slabs: Floats;
+  readonly #planes: number;
 
   /** Takes kernel memory, in the caller's scope. */
-  constructor(radius: number, { grid, range }: GridPlan) {
-    const [half, size] = [grid / 2, smoothSize(OVERSAMPLING * grid)];
-    this.#transform = new Transform({
-      radius,
-      step: range / half,
-      half,
-      planes: [0, half],
-      reach: Infinity,
-      size,
-      width: WIDTH,
-    });
-    this.#slabs = floats(SLABS_HELD * this.#transform.slabFloats);
+  constructor(radius: number, plan: GridPlan) {
+    this.#transform = new Transform(gridPlan(radius, plan));
+    this.#planes = floats(2 * PLANES_HELD * this.#transform.layout.plane).address;
   }
 
   /** The shape of a volume: [kz from 0 up][ky][kx]. The other half is its mirror image through k = 0. */
@@ -61,94 +71,38 @@ export class ReciprocalGrid {
    * @param volume If given, takes κ at every point.
    */
   peaks(cloud: Cloud, least: number, count: number, volume?: Float32Array): GridPeak[] {
-    const { slabs, slabFloats, plan } = this.#transform;
-    const [peaks, total]: [GridPeak[], number] = [[], cloud.totalWeight];
-    // A slab is searched once the next is there, for its neighbours.
-    const search = (slab: number): void => {
-      this.#search(slab, total, least, count, peaks);
-      if (volume) this.#copy(slab, total, volume);
-    };
-    const place = (slab: number): number =>
-      this.#slabs.address + 4 * (slab % SLABS_HELD) * slabFloats;
-    this.#transform.run(cloud, [0, 0, 0], place, (slab) => {
-      if (slab > 0) search(slab - 1);
-      if (slab === slabs - 1) search(slab);
+    const { slabs, layout, plan } = this.#transform;
+    const { half, step } = plan;
+    const [most, total] = [MAXIMA_PER_PEAK * count, cloud.totalWeight];
+    const middleOf = (z: number): number => this.#planeAt(z) + 8 * layout.middle;
+    return scoped(() => {
+      const list = floats(4 * most);
+      let z = 0;
+      // A plane is searched once the next is there, for its neighbours.
+      const search = (slab: number): void => {
+        for (const end = slab === slabs - 1 ? half + 1 : 4 * slab + 3; z < end; z++) {
+          kernels().planeMaxima(
+            ...[middleOf(z), middleOf(z - 1), z < half ? middleOf(z + 1) : 0],
+            ...[z, half, 8 * layout.row, least / step, list.address, most],
+          );
+          if (volume) this.#copy(z, total, volume);
+        }
+      };
+      this.#transform.run(cloud, [0, 0, 0], (slab) => this.#planeAt(4 * slab), search);
+      return distinctPeaks(peaksIn(list.view, step), plan, total, count);
     });
-    return peaks.map(({ k, kappa }) => ({ k: scale(k, plan.step), kappa }));
   }
 
-  /** |F|² at a point in steps, or 0 outside the grid. */
-  #squared(x: number, y: number, z: number): number {
-    if (z < 0) return this.#squared(-x, -y, -z);
-    const {
-      slabFloats,
-      plan: { half },
-    } = this.#transform;
-    if (Math.abs(x) > half || Math.abs(y) > half || z > half) return 0;
-    const at =
-      ((z >> 2) % SLABS_HELD) * slabFloats + 8 * ((y + half) * (2 * half + 1) + x + half) + (z & 3);
-    const { view } = this.#slabs;
-    return view[at] * view[at] + view[at + 4] * view[at + 4];
+  #planeAt(z: number): number {
+    return this.#planes + 8 * this.#transform.layout.plane * (z % PLANES_HELD);
   }
 
-  /** Adds a slab's maxima to `peaks`, whose k are in steps. */
-  #search(slab: number, atoms: number, least: number, count: number, peaks: GridPeak[]): void {
-    const {
-      slabFloats,
-      plan: { half, step, radius },
-    } = this.#transform;
-    const [side, start, { view }] = [2 * half + 1, (slab % SLABS_HELD) * slabFloats, this.#slabs];
-    const lowest = (): number => (peaks.length < count ? 0 : (peaks[count - 1].kappa * atoms) ** 2);
-    let floor = lowest();
-    const end = start + slabFloats;
-    for (
-      let at = nextAbove(view, start, end, floor);
-      at < end;
-      at = nextAbove(view, at + 1, end, floor)
-    ) {
-      const cell = (at - start) >> 3;
-      const x = (cell % side) - half;
-      const y = Math.floor(cell / side) - half;
-      const z = 4 * slab + (at & 3);
-      const squared = this.#squared(x, y, z);
-      if (
-        z > half ||
-        (x * x + y * y + z * z) * step * step < least * least ||
-        !this.#isTop(x, y, z, squared)
-      )
-        continue;
-      // Within a peak's half-width, or opposite, is the same peak.
-      const [k, near]: [Vector, number] = [[x, y, z], Math.max(1.5, 0.3 / (radius * step))];
-      const twin = peaks.findIndex(
-        (peak) => Math.min(distance(peak.k, k), distance(peak.k, scale(k, -1))) < near,
-      );
-      const kappa = Math.sqrt(squared) / atoms;
-      if (twin >= 0 && peaks[twin].kappa >= kappa) continue;
-      peaks[twin >= 0 ? twin : peaks.length] = { k, kappa };
-      peaks.sort((a, b) => b.kappa - a.kappa).splice(count);
-      floor = lowest();
-    }
-  }
-
-  #isTop(x: number, y: number, z: number, squared: number): boolean {
-    return [-1, 1].every(
-      (by) =>
-        Math.max(
-          this.#squared(x + by, y, z),
-          this.#squared(x, y + by, z),
-          this.#squared(x, y, z + by),
-        ) <= squared,
-    );
-  }
-
-  #copy(slab: number, atoms: number, volume: Float32Array): void {
-    const { half } = this.#transform.plan;
-    let at = 4 * slab * (2 * half + 1) ** 2;
-    for (let z = 4 * slab; z <= Math.min(half, 4 * slab + 3); z++) {
-      for (let y = -half; y <= half; y++) {
-        for (let x = -half; x <= half; x++)
-          volume[at++] = Math.sqrt(this.#squared(x, y, z)) / (atoms || 1);
-      }
+  #copy(z: number, atoms: number, volume: Float32Array): void {
+    const { plan, layout } = this.#transform;
+    const [side, values] = [2 * plan.half + 1, heap()];
+    for (let y = 0, to = z * side * side; y < side; y++) {
+      for (let x = 0, at = this.#planeAt(z) / 4 + 2 * y * layout.row; x < side; x++, at += 2)
+        volume[to++] = Math.sqrt(values[at] ** 2 + values[at + 1] ** 2) / (atoms || 1);
     }
   }
 }

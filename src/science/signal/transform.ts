@@ -16,38 +16,22 @@ import {
 import type { Vector } from "../math/vector.js";
 import type { Cloud } from "./cloud.js";
 import { FftPlan } from "./fft-plan.js";
-import { GridWindow } from "./window.js";
-
-export interface TransformPlan {
-  /** No atom is farther than this, in x or in y, from the origin given to `run`. In nm. */
-  radius: number;
-  /** Between grid points, in cycles per nm. */
-  step: number;
-  /** kx and ky run from −half to half steps. */
-  half: number;
-  /** The first and last kz, in steps. */
-  planes: [number, number];
-  /** Points farther than this from k = 0, in steps, may be left out. */
-  reach: number;
-  /** The FFT's size, above 2·half. The greater the excess and the window's width, the smaller the error. */
-  size: number;
-  width: number;
-}
+import { layoutOf, Stencils, type Layout, type TransformPlan } from "./stencils.js";
 
 /** A grid point of a slab: four real parts, then four imaginary parts. */
 const CELL_BYTES = 32;
-const RECORD_BYTES = 80;
+/** Rows are transformed and written out this many at a time, while they are in the first-level cache. */
+const ROWS_TOGETHER = 8;
 
 export class Transform {
-  /** A slab is [ky][kx][real, imaginary][4 kz]. */
-  readonly slabFloats: number;
+  readonly layout: Layout;
   readonly slabs: number;
+  /** Of the four planes of a slab, as they are written. */
+  readonly slabBytes: number;
+  readonly #stencils: Stencils;
   readonly #fft: FftPlan;
-  readonly #table: Floats;
   readonly #grid: Floats;
   readonly #pitch: number;
-  /** Whether atoms reach past the grid, whose period is 1/step, and come in on the other side. */
-  readonly #wraps: boolean;
   /** The addresses of the columns that can hold atoms, and of the row of each ky. */
   readonly #columns: Integers;
   readonly #rows: Integers;
@@ -56,32 +40,30 @@ export class Transform {
   readonly #factors: Floats;
 
   constructor(readonly plan: TransformPlan) {
-    const { radius, step, half, planes, size, width } = plan;
-    const window = new GridWindow(width, size / (2 * half));
-    const filled = Math.ceil(radius * step * size + width / 2);
-    this.#wraps = 2 * filled > size;
-    const side = this.#wraps ? size + width : size;
+    const { half, planes, size, width } = plan;
+    const stencils = (this.#stencils = new Stencils(plan));
+    const side = stencils.wraps ? size + width : size;
     // An odd number of cells keeps a column's elements from sharing a set of the cache.
     this.#pitch = CELL_BYTES * (side | 1);
     this.#grid = floats((side * this.#pitch) / 4);
     this.#fft = new FftPlan(size);
-    this.#table = window.table();
 
-    const used = Math.min(size, 2 * filled + 1);
-    const first = Math.max(0, size / 2 - filled);
+    const { first, count } = stencils.cells;
     this.#columns = integers(
-      Array.from({ length: used }, (_, index) => this.#grid.address + CELL_BYTES * (first + index)),
+      Array.from(
+        { length: Math.min(size, count) },
+        (_, index) => this.#grid.address + CELL_BYTES * (first + index),
+      ),
     );
-    const frequencies = Array.from({ length: 2 * half + 1 }, (_, index) => index - half);
+    // One more than is wanted, as they are written in pairs.
+    const frequencies = Array.from({ length: 2 * half + 2 }, (_, index) => index - half);
     this.#rows = integers(
       frequencies.map((f) => this.#grid.address + this.#pitch * this.#fft.placeOf(f)),
     );
     this.#places = integers(frequencies.map((f) => CELL_BYTES * this.#fft.placeOf(f)));
-    // The sign undoes the shift of the origin to the grid's middle.
-    this.#factors = floats(
-      frequencies.map((f) => (f % 2 === 0 ? 1 : -1) / window.transform(f / size)),
-    );
-    this.slabFloats = 8 * frequencies.length ** 2;
+    this.#factors = floats(frequencies.map((f) => (f > half ? 0 : stencils.correction(f))));
+    this.layout = layoutOf(plan);
+    this.slabBytes = 4 * 8 * this.layout.plane;
     this.slabs = Math.ceil((planes[1] - planes[0] + 1) / 4);
   }
 
@@ -97,28 +79,17 @@ export class Transform {
     done?: (slab: number) => void,
   ): void {
     const { step, planes, size, width } = this.plan;
-    const { prepareSpread, spread, foldGrid } = kernels();
+    const { makeWaves, spread, foldGrid } = kernels();
     scoped(() => {
-      const records = reserve(RECORD_BYTES * cloud.count);
+      const stencils = this.#stencils.place(cloud, origin);
+      const waves = reserve(CELL_BYTES * cloud.count);
       const [grid, pitch] = [this.#grid.address, this.#pitch];
-      prepareSpread(
-        cloud.address,
-        cloud.stride,
-        cloud.count,
-        ...origin,
-        step * size,
-        size,
-        width,
-        this.#table.address,
-        grid,
-        pitch,
-        records,
-      );
       for (let slab = 0; slab < this.slabs; slab++) {
         const firstPlane = planes[0] + 4 * slab;
+        makeWaves(stencils, cloud.count, firstPlane * step, step, waves);
         this.#grid.view.fill(0);
-        spread(records, cloud.count, width, pitch, firstPlane * step, step);
-        if (this.#wraps) foldGrid(grid, pitch, size, width);
+        spread(stencils, waves, cloud.count, width, grid, pitch);
+        if (this.#stencils.wraps) foldGrid(grid, pitch, size, width);
         this.#fft.run(this.#columns.address, this.#columns.length, pitch);
         this.#finishRows(Math.max(0, firstPlane), target(slab));
         done?.(slab);
@@ -131,20 +102,21 @@ export class Transform {
     const { half, reach } = this.plan;
     const { extractRow } = kernels();
     const halfChord = (ky: number): number =>
-      Math.min(half, Math.floor(Math.sqrt(Math.max(0, reach ** 2 - kz ** 2 - ky ** 2))));
-    const lastRow = halfChord(0);
-    this.#fft.run(this.#rows.address + 4 * (half - lastRow), 2 * lastRow + 1, CELL_BYTES);
+      Math.min(half, Math.floor(Math.sqrt(Math.max(0, reach * reach - kz * kz - ky * ky))));
+    const [start, end] = [half - halfChord(0), half + halfChord(0) + 1];
     const [rows, factors] = [this.#rows.view, this.#factors.view];
-    for (let row = half - lastRow; row <= half + lastRow; row++) {
+    for (let row = start; row < end; row++) {
+      if ((row - start) % ROWS_TOGETHER === 0)
+        this.#fft.run(this.#rows.address + 4 * row, Math.min(ROWS_TOGETHER, end - row), CELL_BYTES);
       const first = half - halfChord(row - half);
-      const to = target + CELL_BYTES * (row * (2 * half + 1) + first);
       extractRow(
         rows[row],
         this.#places.address + 4 * first,
         this.#factors.address + 4 * first,
         2 * (half - first) + 1,
         factors[row],
-        to,
+        target + 8 * (row * this.layout.row + first),
+        8 * this.layout.plane,
       );
     }
   }

@@ -1,6 +1,6 @@
 /** F(k) and its slope at chosen k, by exact sums. */
 
-import { floats, kernels, scoped } from "../kernels/kernels.js";
+import { floats, heap, kernels, reserve, scoped } from "../kernels/kernels.js";
 import type { Matrix, Vector } from "../math/vector.js";
 import type { Cloud } from "./cloud.js";
 
@@ -14,22 +14,24 @@ export interface Wave {
   slope: Vector;
 }
 
+/** Copies vectors into kernel memory, in the caller's scope. Returns their address. */
+function placeVectors(vectors: readonly Vector[]): number {
+  const address = reserve(12 * vectors.length);
+  const view = heap();
+  for (let index = 0, at = address / 4; index < vectors.length; index++) {
+    for (let axis = 0; axis < 3; axis++) view[at++] = vectors[index][axis];
+  }
+  return address;
+}
+
 export function wavesAt(cloud: Cloud, vectors: readonly Vector[]): Wave[] {
   return scoped(() => {
-    const [given, sums] = [floats(3 * vectors.length), floats(8 * vectors.length)];
-    vectors.forEach((k, index) => given.view.set(k, 3 * index));
-    kernels().sumWaves(
-      cloud.address,
-      cloud.stride,
-      cloud.count,
-      given.address,
-      vectors.length,
-      sums.address,
-    );
-    const { view } = sums;
+    const [given, sums] = [placeVectors(vectors), reserve(32 * vectors.length)];
+    kernels().sumWaves(cloud.address, cloud.stride, cloud.count, given, vectors.length, sums);
+    const view = heap();
     return vectors.map((k, index) => {
       // F = C − iS. With dC/dk = −2π Σ r sin φ and dS/dk = 2π Σ r cos φ, d|F|/dk = (C dC + S dS)/|F|.
-      const at = 8 * index;
+      const at = sums / 4 + 8 * index;
       const c = view[at];
       const s = view[at + 1];
       const amplitude = Math.sqrt(c * c + s * s);

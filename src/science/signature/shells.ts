@@ -15,7 +15,8 @@ import {
 import { rememberLatest } from "../math/memo.js";
 import type { Cloud } from "../signal/cloud.js";
 import { smoothSize } from "../signal/fft-plan.js";
-import { Transform, type TransformPlan } from "../signal/transform.js";
+import { layoutOf, type TransformPlan } from "../signal/stencils.js";
+import { Transform } from "../signal/transform.js";
 import { GridWindow } from "../signal/window.js";
 import { signatureDirections } from "./geodesic.js";
 
@@ -26,19 +27,20 @@ const FFT_OVERSAMPLING = 1.35;
 const SPREAD_WIDTH = 5;
 
 /** As assembly/signature.ts reads a target. */
-const TARGET_WORDS = 18;
+export const TARGET_WORDS = 14;
 const CORRECTION_ROWS = 2048;
 
-function planFor(radius: number, frequencies: readonly number[]): TransformPlan {
+/** @param frequencies The shells' radii, in cycles per nm. */
+export function shellPlan(radius: number, frequencies: readonly number[]): TransformPlan {
   const step = 1 / (2 * radius * K_OVERSAMPLING);
   const outermost = Math.max(...frequencies) / step;
-  const half = Math.ceil(outermost) + 2;
+  const half = Math.floor(outermost) + 2;
   const size = smoothSize(Math.max(24, 2 * FFT_OVERSAMPLING * half));
   return {
     radius,
     step,
     half,
-    planes: [-2, half],
+    planes: [-1, half],
     reach: outermost + 2 * Math.sqrt(3),
     size,
     width: SPREAD_WIDTH,
@@ -47,18 +49,18 @@ function planFor(radius: number, frequencies: readonly number[]): TransformPlan 
 
 /** The bytes that this method needs in each thread. */
 export function shellBytes(radius: number, level: number, frequencies: readonly number[]): number {
-  const { half } = planFor(radius, frequencies);
+  const { half } = shellPlan(radius, frequencies);
   return (
     8 * (2 * half + 1) ** 2 * half + 3 * 4 * TARGET_WORDS * frequencies.length * 5 * 4 ** level
   );
 }
 
 /** Each target's place in the transform and its weights, in the order of memory. */
-const targetsFor = rememberLatest(
+export const targetsFor = rememberLatest(
   (radius: number, level: number, frequencies: readonly number[]): Int32Array => {
-    const { step, half, planes } = planFor(radius, frequencies);
+    const plan = shellPlan(radius, frequencies);
+    const [{ step, planes }, layout] = [plan, layoutOf(plan)];
     const directions = signatureDirections(level);
-    const side = 2 * half + 1;
     const count = frequencies.length * directions.length;
     const words = new Int32Array(TARGET_WORDS * count);
     const weights = new Float32Array(words.buffer);
@@ -66,13 +68,13 @@ const targetsFor = rememberLatest(
       const at = TARGET_WORDS * target;
       const length = frequencies[Math.floor(target / directions.length)] / step;
       const [x, y, z] = directions[target % directions.length].map((component, axis) => {
-        const first = Math.floor(length * component) - 1;
-        const lane = axis === 2 ? (first - planes[0]) % 4 : 0;
+        // A node on the equator may lie a rounding error below it.
+        const first = Math.floor(length * (axis === 2 ? Math.abs(component) : component)) - 1;
         for (let cell = 0; cell < 4; cell++)
-          weights[at + 2 + 4 * axis + lane + cell] = WINDOW.at(first + cell - length * component);
+          weights[at + 2 + 4 * axis + cell] = WINDOW.at(first + cell - length * component);
         return first;
       });
-      words[at] = 32 * ((((z - planes[0]) >> 2) * side + y + half) * side + x + half);
+      words[at] = (z - planes[0]) * layout.plane + layout.middle + y * layout.row + x;
       words[at + 1] = target;
     }
     const sorted = new Int32Array(words.length);
@@ -86,52 +88,54 @@ const targetsFor = rememberLatest(
   },
 );
 
+/** Divides the interpolating window out of a cloud's weights. Takes kernel memory, in the caller's scope. */
+export function windowRemover({ radius, step }: TransformPlan): (cloud: Cloud) => Cloud {
+  const table = floats(
+    new Float32Array(CORRECTION_ROWS + 2).map(
+      (_, row) => 1 / WINDOW.transform((step * radius * row) / CORRECTION_ROWS),
+    ),
+  );
+  return (cloud) => {
+    const { address, stride, count } = (cloud = cloud.copy());
+    kernels().reweigh(address, stride, count, table.address, CORRECTION_ROWS / radius);
+    return cloud;
+  };
+}
+
 export class Shells {
   readonly #transform: Transform;
-  readonly #values: Floats;
+  readonly #values: number;
   readonly #targets: Integers;
-  readonly #results: Floats;
-  /** What divides the window out, by an atom's distance from the centre along one axis. */
-  readonly #corrections: Float32Array;
+  readonly #withoutWindow: (cloud: Cloud) => Cloud;
+  /** For each slab, how many targets need nothing above it. */
+  readonly #ready: number[];
 
-  /** @param frequencies The shells' radii, in cycles per nm. */
-  constructor(
-    private readonly radius: number,
-    level: number,
-    frequencies: readonly number[],
-  ) {
-    const transform = (this.#transform = new Transform(planFor(radius, frequencies)));
-    this.#values = floats(transform.slabs * transform.slabFloats);
-    this.#targets = integers(targetsFor(radius, level, frequencies));
-    this.#results = floats(this.#targets.length / TARGET_WORDS);
-    this.#corrections = new Float32Array(CORRECTION_ROWS + 2).map(
-      (_, row) => 1 / WINDOW.transform((transform.plan.step * radius * row) / CORRECTION_ROWS),
-    );
+  constructor(radius: number, level: number, frequencies: readonly number[]) {
+    const plan = shellPlan(radius, frequencies);
+    const { slabs, slabBytes, layout } = (this.#transform = new Transform(plan));
+    this.#values = floats((slabs * slabBytes) / 4).address;
+    this.#withoutWindow = windowRemover(plan);
+    const targets = targetsFor(radius, level, frequencies);
+    this.#targets = integers(targets);
+    let count = 0;
+    this.#ready = Array.from({ length: slabs }, (_, slab) => {
+      while (targets[TARGET_WORDS * count] < (4 * slab + 1) * layout.plane) count++;
+      return count;
+    });
   }
 
-  /** |F| for each direction of the first shell, then of the next. Good until more kernel memory is taken. */
-  amplitudes(cloud: Cloud): Float32Array {
-    const { slabFloats, plan } = this.#transform;
-    const { address } = this.#values;
-    scoped(() => {
-      const corrected = cloud.copy();
-      const { x, y, z, weights } = corrected;
-      const [corrections, rowsPerLength] = [this.#corrections, CORRECTION_ROWS / this.radius];
-      const correction = (offset: number): number =>
-        corrections[Math.round(Math.abs(offset) * rowsPerLength)];
-      for (let atom = 0; atom < weights.length; atom++)
-        weights[atom] *= correction(x[atom]) * correction(y[atom]) * correction(z[atom]);
-      this.#transform.run(corrected, [0, 0, 0], (slab) => address + 4 * slab * slabFloats);
-    });
-    const results = this.#results;
-    kernels().interpolate(
-      this.#targets.address,
-      results.length,
-      address,
-      32 * (2 * plan.half + 1),
-      4 * slabFloats,
-      results.address,
-    );
-    return results.view;
+  /** Writes |F| for each direction of the first shell, then of the next. */
+  amplitudes(cloud: Cloud, results: Floats): void {
+    const { slabBytes, layout } = this.#transform;
+    // Each slab is read as soon as it is written, while it is in the cache.
+    const interpolate = (slab: number): void => {
+      const first = slab > 0 ? this.#ready[slab - 1] : 0;
+      kernels().interpolate(
+        ...[this.#targets.address + 4 * TARGET_WORDS * first, this.#ready[slab] - first],
+        ...[this.#values, 8 * layout.row, 8 * layout.plane, results.address],
+      );
+    };
+    const target = (slab: number): number => this.#values + slab * slabBytes;
+    scoped(() => this.#transform.run(this.#withoutWindow(cloud), [0, 0, 0], target, interpolate));
   }
 }

@@ -1,6 +1,6 @@
 /** The real-space signature: for each direction of a geodesic mesh, the highest κ within a band of spacings. */
 
-import { scoped } from "../kernels/kernels.js";
+import { floats, kernels, scoped, type Floats } from "../kernels/kernels.js";
 import { scale, type Vector } from "../math/vector.js";
 import type { Cloud } from "../signal/cloud.js";
 import { logExpectedOnShells, surprise } from "../signal/significance.js";
@@ -36,79 +36,124 @@ export interface Signature {
 /** Past this much memory a thread, `auto` takes the histograms, which need next to none. */
 const MOST_SHELL_BYTES = 2 ** 30;
 
-export class Signer {
+/** The shells on which a plan's signatures lie, in ROIs of one radius. */
+export class Bands {
   readonly directions: Vector[];
-  readonly #binning: Binning;
-  /** Each band's bins, and all of them once. */
-  readonly #bands: number[][];
-  readonly #bins: number[];
-  readonly #method: Shells | Histograms;
+  readonly binning: Binning;
+  /** The bins of all bands, each once, and their frequencies in cycles per nm. */
+  readonly bins: number[];
+  readonly frequencies: number[];
+  /** For each band, its places among `bins`. */
+  readonly shells: number[][];
 
-  /** Takes kernel memory, in the caller's scope. */
   constructor(
-    private readonly radius: number,
-    { level, m, beta, method, bands }: SignaturePlan,
+    readonly radius: number,
+    { level, m, bands }: SignaturePlan,
   ) {
     this.directions = signatureDirections(level);
-    const binning = (this.#binning = binningOf(radius, m));
-    this.#bands = bands.map((band) => binsBetween(binning, band));
-    this.#bins = [...new Set(this.#bands.flat())];
-    const frequencies = this.#bins.map((bin) => bin / binning.length);
-    // A window weighs an atom differently for each direction, which no single transform can do.
-    const fast =
-      method === "auto"
-        ? beta === 0 && shellBytes(radius, level, frequencies) < MOST_SHELL_BYTES
-        : method === "nufft";
-    this.#method = fast ? new Shells(radius, level, frequencies) : new Histograms(binning, beta);
+    const binning = (this.binning = binningOf(radius, m));
+    const each = bands.map((band) => binsBetween(binning, band));
+    this.bins = [...new Set(each.flat())];
+    this.frequencies = this.bins.map((bin) => bin / binning.length);
+    this.shells = each.map((own) => own.map((bin) => this.bins.indexOf(bin)));
+  }
+
+  /**
+   * A band's signature, from its image and the place of its top.
+   * @param independent The number of atoms of equal weight that would give as much noise; NaN if there are none.
+   */
+  signature(
+    band: number,
+    { atoms, independent }: { atoms: number; independent: number },
+    {
+      image,
+      kappa,
+      shell,
+      direction,
+    }: { image: Float32Array; kappa: number; shell: number; direction: number },
+  ): Signature {
+    const frequencies = this.shells[band].map((own) => this.frequencies[own]);
+    const logExpected =
+      independent > 0
+        ? logExpectedOnShells(
+            surprise(independent * kappa ** 2, independent),
+            this.radius,
+            frequencies,
+          )
+        : Infinity;
+    const k = scale(this.directions[direction], this.frequencies[shell]);
+    return { atoms, image, kappa, k, logExpected };
+  }
+}
+
+export const independentAtoms = (cloud: Cloud): number =>
+  cloud.totalWeight ** 2 / cloud.squaredWeight;
+
+/** A window weighs an atom differently for each direction, which no single transform can do. */
+export const allowsTransform = ({ method, beta }: SignaturePlan): boolean =>
+  method !== "histogram" && beta === 0;
+
+export class Signer {
+  readonly directions: Vector[];
+  readonly #bands: Bands;
+  readonly #method: Shells | Histograms;
+  /** For each shell and direction. */
+  readonly #values: Floats;
+  readonly #image: Floats;
+
+  /** Takes kernel memory, in the caller's scope. */
+  constructor(radius: number, plan: SignaturePlan) {
+    const { directions, frequencies, binning } = (this.#bands = new Bands(radius, plan));
+    const fits =
+      plan.method === "nufft" || shellBytes(radius, plan.level, frequencies) < MOST_SHELL_BYTES;
+    this.#method =
+      allowsTransform(plan) && fits
+        ? new Shells(radius, plan.level, frequencies)
+        : new Histograms(binning, plan.beta);
+    this.directions = directions;
+    this.#values = floats(frequencies.length * directions.length);
+    this.#image = floats(directions.length);
   }
 
   /** One signature for each band. With `weights`, of the species that has this weight in each ion type. */
   sign(cloud: Cloud, weights: readonly number[] | null = null): Signature[] {
     if (weights) return scoped(() => this.sign(cloud.select(weights)));
-    const total = cloud.totalWeight;
-    const noiseGain = this.#method instanceof Histograms ? this.#method.noiseGain : 1;
-    // The number of independent atoms of equal weight that would give as much noise.
-    const atoms =
-      total ** 2 / cloud.weights.reduce((squares, weight) => squares + weight ** 2, 0) / noiseGain;
-    const [values, divisor] =
-      this.#method instanceof Shells
-        ? [this.#method.amplitudes(cloud), total || 1]
-        : [this.#byHistograms(this.#method, cloud), 1];
-    const { length } = this.directions;
+    const [method, values, image] = [this.#method, this.#values, this.#image];
+    const counts = { atoms: cloud.count, independent: independentAtoms(cloud) };
+    let factor = 1;
+    if (method instanceof Shells) {
+      method.amplitudes(cloud, values);
+      factor /= cloud.totalWeight || 1;
+    } else {
+      this.#byHistograms(method, cloud);
+      counts.independent /= method.noiseGain;
+    }
+    const { length } = image;
 
-    return this.#bands.map((bins) => {
-      const image = new Float32Array(length);
-      let [most, bestBin, bestDirection] = [0, bins[0], 0];
-      for (const bin of bins) {
-        const first = this.#bins.indexOf(bin) * length;
-        for (let direction = 0; direction < length; direction++) {
-          const kappa = Math.min(1, values[first + direction] / divisor);
-          image[direction] = Math.max(image[direction], kappa);
-          if (kappa > most) [most, bestBin, bestDirection] = [kappa, bin, direction];
-        }
-      }
-      const frequencies = bins.map((bin) => bin / this.#binning.length);
-      const logExpected =
-        total > 0
-          ? logExpectedOnShells(surprise(atoms * most ** 2, atoms), this.radius, frequencies)
-          : Infinity;
-      return {
-        atoms: cloud.count,
-        image,
-        kappa: most,
-        k: scale(this.directions[bestDirection], bestBin / this.#binning.length),
-        logExpected,
-      };
+    return this.#bands.shells.map((shells, band) => {
+      image.view.fill(0);
+      const tops = shells.map((shell) =>
+        kernels().raiseImage(image.address, values.address + 4 * shell * length, length, factor),
+      );
+      const top = Math.max(...tops);
+      const shell = shells[tops.indexOf(top)];
+      const direction = values.view.indexOf(top, shell * length) - shell * length;
+      const kappa = image.view[direction];
+      return this.#bands.signature(band, counts, {
+        image: image.view.slice(),
+        kappa,
+        shell,
+        direction,
+      });
     });
   }
 
-  #byHistograms(histograms: Histograms, cloud: Cloud): Float32Array {
+  #byHistograms(histograms: Histograms, cloud: Cloud): void {
     const { length } = this.directions;
-    const values = new Float32Array(this.#bins.length * length);
     this.directions.forEach((direction, index) => {
       const kappaIn = histograms.spectrum(cloud, direction);
-      this.#bins.forEach((bin, shell) => (values[shell * length + index] = kappaIn(bin)));
+      const { view } = this.#values;
+      this.#bands.bins.forEach((bin, shell) => (view[shell * length + index] = kappaIn(bin)));
     });
-    return values;
   }
 }

@@ -67,13 +67,12 @@ export async function mapRois<Shared, Result>(
   take: (result: Result, rows: Uint32Array, chunk: RoiChunk) => void,
 ): Promise<void> {
   const { rows, chunks } = chunkRois(inputs.rois, work.largestChunk, work.smallestChunk);
-  const size = (chunk: RoiChunk): number => chunk.centres.length / 3;
   let index = 0;
   for await (const result of map(work.task, {
     shared: work.shared,
     chunks,
     unit: "ROIs",
-    size,
+    size: countOf,
     checkpoint: work.checkpoint,
   })) {
     take(result, rows[index], chunks[index]);
@@ -120,6 +119,16 @@ export async function roiColumns<Shared, Name extends string>(
   return columns;
 }
 
+/** Gathers an ROI's atoms, by its row in the chunk. The next call overwrites them. */
+export type CloudOf = (row: number) => Cloud;
+
+/** Reads a chunk's atoms into kernel memory, in the caller's scope. */
+export function cloudsOf(atoms: Entry, chunk: RoiChunk): CloudOf {
+  const centres = centresOf(chunk);
+  const neighbourhood = new Neighbourhood(atomsNear(atoms, chunk), chunk.radius, centres);
+  return (row) => neighbourhood.gather(centres[row]);
+}
+
 /** Calls `visit` with the atoms of each ROI of a chunk. `prepare` runs first, and the kernel memory of both is then freed. */
 export function forEachCloud(
   atoms: Entry,
@@ -127,12 +136,21 @@ export function forEachCloud(
   prepare: () => (cloud: Cloud, row: number) => void,
 ): void {
   scoped(() => {
-    const centres = centresOf(chunk);
-    const neighbourhood = new Neighbourhood(atomsNear(atoms, chunk), chunk.radius, centres);
-    const visit = prepare();
-    centres.forEach((centre, row) => scoped(() => visit(neighbourhood.gather(centre), row)));
+    const [cloudOf, visit] = [cloudsOf(atoms, chunk), prepare()];
+    for (let row = 0; row < countOf(chunk); row++) scoped(() => visit(cloudOf(row), row));
   });
 }
+
+/** Lends an ROI's atoms of one species, or all of them, for the length of an action. */
+export function withSpecies<T>(
+  cloud: Cloud,
+  weights: readonly number[] | null,
+  action: (cloud: Cloud) => T,
+): T {
+  return scoped(() => action(weights ? cloud.select(weights) : cloud));
+}
+
+export const countOf = ({ centres }: RoiChunk): number => centres.length / 3;
 
 export function centresOf({ centres }: RoiChunk): Vector[] {
   return Array.from({ length: centres.length / 3 }, (_, row) => rowOf(centres, row));

@@ -16,7 +16,7 @@ import { ATOMS, ORIENTATIONS, ROIS } from "../data/types.js";
 import { summarizeMap, type MapMeta } from "./summary.js";
 import { indexTask } from "./task.js";
 
-const { length, number, list } = setting;
+const { length, number, list, flag } = setting;
 
 /** Radius over smallest spacing. An ROI's spectrum grows as its cube, and takes 0.6 GB a thread at this value. */
 const FINEST = 120;
@@ -68,7 +68,7 @@ function phasesFor(
 
 export const index = defineStep({
   name: "index",
-  version: 1,
+  version: 2,
   description:
     "Finds each ROI's strongest planes with no phase assumed, then its phase and orientation, with a p-value.",
   settings: {
@@ -87,6 +87,10 @@ export const index = defineStep({
     }),
     minSpacing: length("The finest planes to look for.", { default: "0.1 nm", minimum: 0.04 }),
     maxSpacing: length("The widest planes to look for.", { default: "0.5 nm", maximum: 2 }),
+    neighbours: flag(
+      "Try a neighbouring ROI's lattice first, and search only if that does not fill most of the ROI.",
+      { default: true },
+    ),
   },
   inputs: {
     atoms: { type: ATOMS, description: "The specimen." },
@@ -107,6 +111,8 @@ export const index = defineStep({
       ...rest,
     };
   },
+
+  usesGpu: () => true,
 
   async run(context) {
     const { settings, inputs, output } = context;

@@ -1,8 +1,19 @@
 import type { Task } from "../../engine/step.js";
 import { toEuler } from "../../science/crystal/rotation.js";
-import { Indexer, type IndexerSettings } from "../../science/indexing/indexer.js";
+import { GpuIndexer, type Examined } from "../../science/gpu/indexer.js";
+import { Indexer, type Finding } from "../../science/indexing/indexer.js";
+import { Survey, type SurveySettings } from "../../science/indexing/survey.js";
+import { scoped, scopedTask } from "../../science/kernels/kernels.js";
 import { PLANE_COLUMNS, setPlanes } from "../data/planes.js";
-import { emptyValues, forEachCloud, type RoiChunk, type RoiResult } from "../data/roi-work.js";
+import {
+  centresOf,
+  cloudsOf,
+  countOf,
+  emptyValues,
+  type CloudOf,
+  type RoiChunk,
+  type RoiResult,
+} from "../data/roi-work.js";
 import { STATUSES } from "../data/rois.js";
 
 const NAMES = [
@@ -19,27 +30,57 @@ const NAMES = [
   ...PLANE_COLUMNS,
 ];
 
-export const indexTask: Task<IndexerSettings, RoiChunk, RoiResult> = {
+/** A survey of a chunk, which fills the columns that come with it. */
+function surveyOf(chunk: RoiChunk, settings: SurveySettings, cloudOf: CloudOf) {
+  const values = emptyValues(NAMES, countOf(chunk));
+  function report(
+    row: number,
+    { status, pValue, planes, orientation }: Finding,
+    atoms: number,
+  ): void {
+    values.atoms[row] = atoms;
+    values.status[row] = STATUSES.indexOf(status);
+    values.p_value[row] = pValue ?? NaN;
+    if (planes) setPlanes(values, row, planes);
+    if (!orientation) return;
+    values.phase[row] = orientation.phase;
+    [values.phi1[row], values.Phi[row], values.phi2[row]] = toEuler(orientation.rotation);
+    values.error_deg[row] = orientation.error;
+    values.spacing_ratio[row] = orientation.spacingRatio;
+    values.bend_deg[row] = orientation.bend;
+  }
+  return { values, survey: new Survey(centresOf(chunk), chunk.radius, settings, cloudOf, report) };
+}
+
+export const indexTask: Task<SurveySettings, RoiChunk, RoiResult> = {
   module: import.meta.url,
   name: "indexTask",
-  run(chunk, settings, { atoms }) {
-    const values = emptyValues(NAMES, chunk.centres.length / 3);
-    forEachCloud(atoms, chunk, () => {
+  run: (chunk, settings, { atoms }) =>
+    scoped(() => {
+      const cloudOf = cloudsOf(atoms, chunk);
+      const { values, survey } = surveyOf(chunk, settings, cloudOf);
       const indexer = new Indexer(chunk.radius, settings);
-      return (cloud, row) => {
-        const { status, pValue, planes, orientation } = indexer.examine(cloud);
-        values.atoms[row] = cloud.count;
-        values.status[row] = STATUSES.indexOf(status);
-        values.p_value[row] = pValue ?? NaN;
-        if (planes) setPlanes(values, row, planes);
-        if (!orientation) return;
-        values.phase[row] = orientation.phase;
-        [values.phi1[row], values.Phi[row], values.phi2[row]] = toEuler(orientation.rotation);
-        values.error_deg[row] = orientation.error;
-        values.spacing_ratio[row] = orientation.spacingRatio;
-        values.bend_deg[row] = orientation.bend;
-      };
-    });
-    return { values };
-  },
+      for (const rows of survey.rounds()) {
+        for (const row of rows) {
+          const cloud = cloudOf(row);
+          survey.record(row, indexer.examine(cloud), cloud.count);
+        }
+      }
+      return { values };
+    }),
+
+  runOnGpu: (chunk, settings, { atoms }, gpu) =>
+    scopedTask(async () => {
+      const cloudOf = cloudsOf(atoms, chunk);
+      const { values, survey } = surveyOf(chunk, settings, cloudOf);
+      const indexer = new GpuIndexer(gpu, chunk.radius, settings, cloudOf);
+      for (const rows of survey.rounds()) {
+        const examined = await indexer.examine(rows);
+        for (const row of rows) {
+          const { finding, atoms: count } = examined.get(row) as Examined;
+          survey.record(row, finding, count);
+        }
+      }
+      return { values };
+    }),
 };

@@ -1,10 +1,20 @@
 import { setting } from "../../engine/spec/schema.js";
 import { defineStep, type Task } from "../../engine/step.js";
+import { signOnGpu } from "../../science/gpu/signature.js";
+import { scopedTask } from "../../science/kernels/kernels.js";
 import { quantile } from "../../science/math/statistics.js";
 import { signatureDirections } from "../../science/signature/geodesic.js";
-import { Signer, type SignaturePlan } from "../../science/signature/signature.js";
+import {
+  allowsTransform,
+  Signer,
+  type Signature,
+  type SignaturePlan,
+} from "../../science/signature/signature.js";
 import { chunkForImages } from "../data/kept-images.js";
 import {
+  cloudsOf,
+  countOf,
+  withSpecies,
   emptyValues,
   forEachCloud,
   roiColumns,
@@ -42,42 +52,69 @@ function ownColumns({ names, quantiles }: Shared) {
   ];
 }
 
+/** A chunk's result, to be filled in from each ROI's signatures. */
+function resultOf(chunk: RoiChunk, shared: Shared) {
+  const { plan, names, quantiles, keep } = shared;
+  const [rois, nodes] = [countOf(chunk), signatureDirections(plan.level).length];
+  const values = emptyValues(
+    [...STRONGEST_COLUMNS, ...ownColumns(shared).map(({ name }) => name)],
+    rois,
+  );
+  const kept = new Float32Array(keep ? rois * names.length * nodes : 0);
+  function fill(row: number, signatures: Signature[]): void {
+    const { image, atoms } = setStrongest(values, row, signatures, names.length > 1 ? names : []);
+    if (atoms > 0)
+      for (const share of quantiles) values[quantileName(share)][row] = quantile(image, share);
+    if (keep)
+      signatures.forEach((own, index) => kept.set(own.image, (row * names.length + index) * nodes));
+  }
+  return { result: keep ? { values, images: { signature: kept } } : { values }, fill };
+}
+
 export const signatureTask: Task<Shared, RoiChunk, RoiResult> = {
   module: import.meta.url,
   name: "signatureTask",
   run(chunk, shared, { atoms }) {
-    const { plan, weights, names, quantiles, keep } = shared;
-    const [rois, nodes] = [chunk.centres.length / 3, signatureDirections(plan.level).length];
-    const values = emptyValues(
-      [...STRONGEST_COLUMNS, ...ownColumns(shared).map(({ name }) => name)],
-      rois,
-    );
-    const kept = new Float32Array(keep ? rois * names.length * nodes : 0);
+    const { result, fill } = resultOf(chunk, shared);
     forEachCloud(atoms, chunk, () => {
-      const signer = new Signer(chunk.radius, plan);
-      return (cloud, row) => {
-        const signatures = weights.flatMap((own) => signer.sign(cloud, own));
-        const { image, atoms: used } = setStrongest(
-          values,
+      const signer = new Signer(chunk.radius, shared.plan);
+      return (cloud, row) =>
+        fill(
           row,
-          signatures,
-          names.length > 1 ? names : [],
+          shared.weights.flatMap((own) => signer.sign(cloud, own)),
         );
-        if (used > 0)
-          for (const share of quantiles) values[quantileName(share)][row] = quantile(image, share);
-        if (keep)
-          signatures.forEach((own, index) =>
-            kept.set(own.image, (row * names.length + index) * nodes),
-          );
-      };
     });
-    return keep ? { values, images: { signature: kept } } : { values };
+    return result;
   },
+
+  runOnGpu: (chunk, shared, { atoms }, gpu) =>
+    scopedTask(async () => {
+      const { plan, weights, quantiles, keep } = shared;
+      const { result, fill } = resultOf(chunk, shared);
+      const cloudOf = cloudsOf(atoms, chunk);
+      const rois = Array.from({ length: countOf(chunk) }, () => new Map<number, Signature[]>());
+      await signOnGpu(
+        gpu,
+        { radius: chunk.radius, plan, wantsImages: keep || quantiles.length > 0 },
+        rois.flatMap((_, row) => weights.map((_, species) => ({ row, species }))),
+        ({ row, species }, action) => withSpecies(cloudOf(row), weights[species], action),
+        ({ row, species }, signatures) => {
+          const own = rois[row].set(species, signatures);
+          if (own.size < weights.length) return;
+          fill(
+            row,
+            weights.flatMap((_, each) => own.get(each) ?? []),
+          );
+          own.clear();
+        },
+      );
+      return result;
+    }),
 };
 
 export const signature = defineStep({
   name: "signature",
-  version: 1,
+  version: 2,
   description:
     "The paper's real-space method: the highest κ in a band of spacings, along each direction of a geodesic mesh.",
   settings: {
@@ -99,6 +136,8 @@ export const signature = defineStep({
     quantiles: [...new Set(settings.quantiles)],
     keep: settings.keep,
   }),
+
+  usesGpu: ({ plan }) => allowsTransform(plan),
 
   async run(context) {
     const { settings, inputs, output } = context;

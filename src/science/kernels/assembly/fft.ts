@@ -4,12 +4,17 @@
  * fft-plan.ts writes the list of butterflies, and knows where each frequency ends up.
  */
 
-import { add, all, loadAll, mul, sub } from "./lanes";
+import { add, constant, loadAll, mul, sub } from "./lanes";
 
 /** A butterfly: int32 radix, first leg and leg spacing (in elements), whether it has twiddles, then four complex twiddles. */
 const BUTTERFLY_BYTES: usize = 48;
 /** Lines go through all stages together in groups small enough for the first-level cache. */
 const GROUP_BYTES = 28 * 1024;
+
+/** sin 120° and −cos 120°; then the cosine and sine of 72°, and of 144°. */
+const TRIGONOMETRY = memory.data<f32>([
+  0.866025404, 0.5, 0.309016994, 0.951056516, -0.809016994, 0.587785252,
+]);
 
 function real(at: usize): v128 {
   return v128.load(at);
@@ -42,20 +47,6 @@ function radix2(a: usize, leg: usize, twiddles: usize): void {
   putLeg(b, sub(ar, br), sub(ai, bi), twiddles, 1);
 }
 
-function radix3(a: usize, leg: usize, twiddles: usize): void {
-  const b = a + leg,
-    c = b + leg;
-  const sr = add(real(b), real(c)),
-    si = add(imaginary(b), imaginary(c));
-  const dr = mul(sub(real(b), real(c)), all(0.866025404)); // sin 120°
-  const di = mul(sub(imaginary(b), imaginary(c)), all(0.866025404));
-  const mr = sub(real(a), mul(sr, all(0.5))),
-    mi = sub(imaginary(a), mul(si, all(0.5)));
-  put(a, add(real(a), sr), add(imaginary(a), si));
-  putLeg(b, add(mr, di), sub(mi, dr), twiddles, 1);
-  putLeg(c, sub(mr, di), add(mi, dr), twiddles, 2);
-}
-
 function radix4(a: usize, leg: usize, twiddles: usize): void {
   const b = a + leg,
     c = b + leg,
@@ -79,10 +70,10 @@ function radix5(a: usize, leg: usize, twiddles: usize): void {
     c = b + leg,
     d = c + leg,
     e = d + leg;
-  const cos1 = all(0.309016994),
-    sin1 = all(0.951056516); // of 72°
-  const cos2 = all(-0.809016994),
-    sin2 = all(0.587785252); // of 144°
+  const cos1 = constant(TRIGONOMETRY, 2),
+    sin1 = constant(TRIGONOMETRY, 3);
+  const cos2 = constant(TRIGONOMETRY, 4),
+    sin2 = constant(TRIGONOMETRY, 5);
   const ar = real(a),
     ai = imaginary(a);
   const pr = add(real(b), real(e)),
@@ -108,6 +99,39 @@ function radix5(a: usize, leg: usize, twiddles: usize): void {
   putLeg(d, sub(mr, ni), add(mi, nr), twiddles, 3);
 }
 
+/** A transform of three, written to the given places. */
+// prettier-ignore
+function three(ar: v128, ai: v128, br: v128, bi: v128, cr: v128, ci: v128, a: usize, b: usize, c: usize, twiddles: usize): void {
+  const sr = add(br, cr), si = add(bi, ci);
+  const dr = mul(sub(br, cr), constant(TRIGONOMETRY, 0)), di = mul(sub(bi, ci), constant(TRIGONOMETRY, 0));
+  const mr = sub(ar, mul(sr, constant(TRIGONOMETRY, 1))), mi = sub(ai, mul(si, constant(TRIGONOMETRY, 1)));
+  put(a, add(ar, sr), add(ai, si));
+  putLeg(b, add(mr, di), sub(mi, dr), twiddles, 1);
+  putLeg(c, sub(mr, di), add(mi, dr), twiddles, 2);
+}
+
+// prettier-ignore
+function radix3(a: usize, leg: usize, twiddles: usize): void {
+  const b = a + leg, c = b + leg;
+  three(real(a), imaginary(a), real(b), imaginary(b), real(c), imaginary(c), a, b, c, twiddles);
+}
+
+/** Only ever the last stage. As 2 and 3 share no factor, it needs no twiddles within (Good and Thomas). */
+// prettier-ignore
+function radix6(a: usize, leg: usize): void {
+  const b = a + leg, c = b + leg, d = c + leg, e = d + leg, f = e + leg;
+  const pr = sub(real(a), real(d)), pi = sub(imaginary(a), imaginary(d));
+  const qr = sub(real(c), real(f)), qi = sub(imaginary(c), imaginary(f));
+  const rr = sub(real(e), real(b)), ri = sub(imaginary(e), imaginary(b));
+  three(
+    add(real(a), real(d)), add(imaginary(a), imaginary(d)),
+    add(real(c), real(f)), add(imaginary(c), imaginary(f)),
+    add(real(e), real(b)), add(imaginary(e), imaginary(b)),
+    a, e, c, 0,
+  );
+  three(pr, pi, qr, qi, rr, ri, d, b, f, 0);
+}
+
 /** One butterfly on each of the lines whose addresses are listed from `first` up to `end`. */
 function butterflies(
   radix: i32,
@@ -121,7 +145,8 @@ function butterflies(
   if (radix === 4) {
     if (twiddles) for (; line < end; line += 4) radix4(load<usize>(line) + offset, leg, twiddles);
     else for (; line < end; line += 4) radix4(load<usize>(line) + offset, leg, 0);
-  } else if (radix === 2)
+  } else if (radix === 6) for (; line < end; line += 4) radix6(load<usize>(line) + offset, leg);
+  else if (radix === 2)
     for (; line < end; line += 4) radix2(load<usize>(line) + offset, leg, twiddles);
   else if (radix === 3)
     for (; line < end; line += 4) radix3(load<usize>(line) + offset, leg, twiddles);

@@ -1,6 +1,7 @@
 export { transformLines } from "./fft";
-export { gather } from "./gather";
-export { describeSpectrum, findMaxima, powerAt, scanAboutAxis } from "./spectrum";
-export { extractRow, foldGrid, prepareSpread, spread } from "./spread";
+export { gather, midrange, sumProducts, sumRow } from "./gather";
+export { planeMaxima } from "./peaks";
+export { imageDifferences, interpolate, project, raiseImage, reweigh } from "./signature";
+export { describeSpectrum, findMaxima, powersAt, scanAboutAxis } from "./spectrum";
+export { extractRow, foldGrid, makeWaves, prepareSpread, spread } from "./spread";
 export { residualMoments, sumWaves } from "./sums";
-export { imageDifferences, interpolate, project } from "./signature";

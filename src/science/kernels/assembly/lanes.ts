@@ -27,24 +27,45 @@ export function total(a: v128): f32 {
   );
 }
 
+export function greatest(a: v128): f32 {
+  const pairs = f32x4.pmax(a, f32x4.shuffle(a, a, 2, 3, 0, 1));
+  return max(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
+}
+
 /** Drops whole turns, leaving −½ to ½. */
 export function wrap(turns: v128): v128 {
   return sub(turns, f32x4.nearest(turns));
 }
 
-/** sin 2πt for |t| ≤ ½, to 6e-6: a least-squares fit at Chebyshev points. */
-export function sine(t: v128): v128 {
-  const s = mul(t, t);
-  const high = add(all(81.3654986), mul(s, add(all(-74.4709775), mul(s, all(32.7689024)))));
-  return mul(t, add(all(6.28305409), mul(s, add(all(-41.3311229), mul(s, high)))));
+/**
+ * Constants of hot loops stand in memory. V8 rebuilds a literal vector from integer registers each time
+ * round, in three instructions; one from memory takes a single load.
+ */
+export function constant(table: usize, index: usize): v128 {
+  return loadAll(table + 4 * index);
 }
 
-/** cos 2πt for |t| ≤ ½, to 1e-6. */
+/** Least-squares fits at Chebyshev points, in rising powers of t². */
+const SINE = memory.data<f32>([6.28305409, -41.3311229, 81.3654986, -74.4709775, 32.7689024]);
+const COSINE = memory.data<f32>([
+  0.999999211, -19.7389804, 64.9286574, -85.2716215, 58.7904921, -21.0711056,
+]);
+
+/** a + b·s, for the coefficients from `index` on. */
+function pair(table: usize, index: usize, s: v128): v128 {
+  return add(constant(table, index), mul(s, constant(table, index + 1)));
+}
+
+/** sin 2πt for |t| ≤ ½, to 6e-6. Terms are taken in pairs, which shortens the chain of waits. */
+export function sine(t: v128): v128 {
+  const s = mul(t, t);
+  const high = add(pair(SINE, 2, s), mul(mul(s, s), constant(SINE, 4)));
+  return mul(t, add(pair(SINE, 0, s), mul(mul(s, s), high)));
+}
+
+/** cos 2πt for |t| ≤ ½, to 2e-6. */
 export function cosine(t: v128): v128 {
   const s = mul(t, t);
-  const high = add(all(-85.2716215), mul(s, add(all(58.7904921), mul(s, all(-21.0711056)))));
-  return add(
-    all(0.999999211),
-    mul(s, add(all(-19.7389804), mul(s, add(all(64.9286574), mul(s, high))))),
-  );
+  const high = add(pair(COSINE, 2, s), mul(mul(s, s), pair(COSINE, 4, s)));
+  return add(pair(COSINE, 0, s), mul(mul(s, s), high));
 }

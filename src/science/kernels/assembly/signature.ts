@@ -1,6 +1,6 @@
 /** The real-space signature, by histograms and from a transform, and its comparison with a dictionary. */
 
-import { add, all, loadAll, mul, sub, total } from "./lanes";
+import { add, all, greatest, loadAll, mul, sub } from "./lanes";
 
 /** Adds each atom's weight to bin ⌊u·r + offset⌋ of a histogram. The cloud's padding has weight 0, and is clamped. */
 export function project(
@@ -36,48 +36,76 @@ function count(histogram: usize, bin: i32, weight: usize): void {
   store<f32>(at, load<f32>(at) + load<f32>(weight));
 }
 
-function alongRow(at: usize, x0: v128, x1: v128, x2: v128, x3: v128): v128 {
+/** Two points from `at` on, summed over four rows. */
+function downRows(at: usize, rowBytes: usize, y0: v128, y1: v128, y2: v128, y3: v128): v128 {
   return add(
-    add(mul(v128.load(at), x0), mul(v128.load(at, 32), x1)),
-    add(mul(v128.load(at, 64), x2), mul(v128.load(at, 96), x3)),
+    add(mul(v128.load(at), y0), mul(v128.load(at + rowBytes), y1)),
+    add(mul(v128.load(at + 2 * rowBytes), y2), mul(v128.load(at + 3 * rowBytes), y3)),
   );
 }
 
 /**
- * Interpolates |F| from 4 × 4 × 4 points of a transform. A target is 18 words: the offset of its first
- * point, the index of its result, four weights along x, four along y, and eight along z, for two slabs.
+ * Interpolates |F| from 4 × 4 × 4 points of a transform. A target is 14 words: the index of its first
+ * point, the index of its result, and four weights along each of x, y and z.
  */
 export function interpolate(
   targets: usize,
   count: i32,
   values: usize,
   rowBytes: usize,
-  slabBytes: usize,
+  planeBytes: usize,
   results: usize,
 ): void {
-  for (let target = targets; target < targets + 72 * <usize>count; target += 72) {
-    const x0 = loadAll(target + 8),
-      x1 = loadAll(target + 12),
-      x2 = loadAll(target + 16),
-      x3 = loadAll(target + 20);
-    let re = all(0),
-      im = all(0);
-    for (let slab: usize = 0; slab < 2; slab++) {
-      const z = v128.load(target + 40 + 16 * slab);
-      if (!v128.any_true(z)) break;
-      let at = values + load<usize>(target) + slab * slabBytes;
-      for (let row: usize = 0; row < 4; row++, at += rowBytes) {
-        const weight = mul(z, loadAll(target + 24 + 4 * row));
-        re = add(re, mul(alongRow(at, x0, x1, x2, x3), weight));
-        im = add(im, mul(alongRow(at + 16, x0, x1, x2, x3), weight));
-      }
+  for (let target = targets; target < targets + 56 * <usize>count; target += 56) {
+    const y0 = v128.load32_splat(target, 24),
+      y1 = v128.load32_splat(target, 28),
+      y2 = v128.load32_splat(target, 32),
+      y3 = v128.load32_splat(target, 36);
+    let left = all(0),
+      right = all(0);
+    let at = values + 8 * load<usize>(target);
+    for (let z = target; z < target + 16; z += 4, at += planeBytes) {
+      const weight = v128.load32_splat(z, 40);
+      left = add(left, mul(downRows(at, rowBytes, y0, y1, y2, y3), weight));
+      right = add(right, mul(downRows(at + 16, rowBytes, y0, y1, y2, y3), weight));
     }
-    const real = total(re),
-      imaginary = total(im);
+    const x = v128.load(target, 8);
+    const pairs = add(
+      mul(left, f32x4.shuffle(x, x, 0, 0, 1, 1)),
+      mul(right, f32x4.shuffle(x, x, 2, 2, 3, 3)),
+    );
+    const sum = add(pairs, f32x4.shuffle(pairs, pairs, 2, 3, 0, 1));
+    const squares = mul(sum, sum);
     store<f32>(
       results + 4 * load<usize>(target, 4),
-      Mathf.sqrt(real * real + imaginary * imaginary),
+      Mathf.sqrt(f32x4.extract_lane(squares, 0) + f32x4.extract_lane(squares, 1)),
     );
+  }
+}
+
+/** Raises each of an image's `count` values to `factor` times its amplitude, up to 1. Returns the highest amplitude. */
+export function raiseImage(image: usize, amplitudes: usize, count: i32, factor: f32): f32 {
+  let highest = all(0);
+  for (let at: usize = 0; at < 4 * <usize>count; at += 16) {
+    // The last four may overlap those before them.
+    const from = min(at, 4 * <usize>count - 16);
+    const amplitude = v128.load(amplitudes + from);
+    const kappa = f32x4.pmin(mul(amplitude, all(factor)), all(1));
+    v128.store(image + from, f32x4.pmax(v128.load(image + from), kappa));
+    highest = f32x4.pmax(highest, amplitude);
+  }
+  return greatest(highest);
+}
+
+/** Multiplies each atom's weight by a table's entries for |x|, |y| and |z|. */
+export function reweigh(cloud: usize, stride: usize, atoms: i32, table: usize, rows: f32): void {
+  for (let at = cloud; at < cloud + 4 * <usize>atoms; at += 4) {
+    let weight = load<f32>(at + 4 * stride);
+    for (let axis: usize = 0; axis < 3; axis++) {
+      const row = i32(abs(load<f32>(at + axis * stride)) * rows + 0.5);
+      weight *= load<f32>(table + 4 * <usize>row);
+    }
+    store<f32>(at + 4 * stride, weight);
   }
 }
 

@@ -1,14 +1,14 @@
 /**
- * Reading F(k) on a grid, for kz ≥ 0. It is stored as [kz / 4][ky][kx][real, imaginary][kz % 4].
- * Positions here are in grid steps from k = 0.
+ * Reading F(k) on a grid, for kz ≥ 0. It is stored as [kz][ky][kx][real, imaginary].
+ * Positions here are in grid steps from k = 0. gpu/spectrum-shaders.ts does the same on a GPU.
  */
 
-import { add, all, mul } from "./lanes";
+import { add, all, cosine, loadAll, mul, sine, sub, wrap } from "./lanes";
+import { above, isRepeat, offer, squaredAt } from "./peaks";
 
 let origin: usize = 0;
 let rowBytes: i32 = 0;
-let slabBytes: i32 = 0;
-let half: i32 = 0;
+let planeBytes: i32 = 0;
 let reachSquared: f32 = 0;
 let perAtom: f32 = 0;
 let lossX: f32 = 0,
@@ -16,22 +16,22 @@ let lossX: f32 = 0,
   lossZ: f32 = 0;
 
 /**
- * Names the spectrum that the other functions read. It holds all points within `reach` + √3.
- * `correlation` is that of F between neighbouring points along each axis.
+ * Names the spectrum that the other functions read. It holds all points within `reach` + √3 of k = 0, which
+ * is at `middle`. `correlation` is that of F between neighbouring points along each axis.
  */
 export function describeSpectrum(
-  values: usize,
-  halfSide: i32,
+  middle: usize,
+  row: i32,
+  plane: i32,
   reach: f32,
   atoms: f32,
   correlationX: f32,
   correlationY: f32,
   correlationZ: f32,
 ): void {
-  half = halfSide;
-  rowBytes = 32 * (2 * half + 1);
-  slabBytes = rowBytes * (2 * half + 1);
-  origin = values + <usize>(half * (rowBytes + 32));
+  origin = middle;
+  rowBytes = row;
+  planeBytes = plane;
   reachSquared = reach * reach;
   perAtom = 1 / atoms;
   lossX = 2 * (1 - correlationX);
@@ -40,134 +40,156 @@ export function describeSpectrum(
 }
 
 function addressOf(x: i32, y: i32, z: i32): usize {
-  return origin + <usize>((z >> 2) * slabBytes + y * rowBytes + 32 * x + 4 * (z & 3));
+  return origin + <usize>(z * planeBytes + y * rowBytes + 8 * x);
 }
 
-function mix(a: f32, b: f32, share: f32): f32 {
-  return a + share * (b - a);
+function mix(a: v128, b: v128, share: v128): v128 {
+  return add(a, mul(share, sub(b, a)));
 }
 
-function bilinear(at: usize, u: f32, v: f32): f32 {
-  const above = at + <usize>rowBytes;
+/** F at two neighbours along x, each interpolated along y and z. */
+function pairAt(offset: i32, v: v128, w: v128): v128 {
+  const low = origin + <usize>offset,
+    high = low + <usize>planeBytes;
   return mix(
-    mix(load<f32>(at), load<f32>(at, 32), u),
-    mix(load<f32>(above), load<f32>(above, 32), u),
-    v,
+    mix(v128.load(low), v128.load(low + <usize>rowBytes), v),
+    mix(v128.load(high), v128.load(high + <usize>rowBytes), v),
+    w,
   );
 }
 
+/** The share of the noise's variance that is left after interpolating this far along one axis. */
+function kept(loss: f32, share: v128): v128 {
+  return sub(all(1), mul(all(loss), sub(share, mul(share, share))));
+}
+
 /**
- * P = |F|²/N between grid points, or 0 out of reach. F is interpolated linearly, and scaled so that
- * noise keeps its variance. That also restores about nine tenths of a peak that lies between points.
+ * P = |F|²/N at four places between grid points, or 0 out of reach. F is interpolated linearly, and scaled
+ * so that noise keeps its variance. That also restores about nine tenths of a peak that lies between points.
  */
-export function powerAt(x: f32, y: f32, z: f32): f32 {
-  if (!(x * x + y * y + z * z <= reachSquared)) return 0;
-  const sign = copysign<f32>(1, z);
-  x *= sign;
-  y *= sign;
-  z *= sign;
-  const i = Mathf.floor(x),
-    j = Mathf.floor(y),
-    k = Mathf.floor(z);
-  const u = x - i,
-    v = y - j,
-    w = z - k;
-  const low = addressOf(i32(i), i32(j), i32(k));
-  const high = addressOf(i32(i), i32(j), i32(k) + 1);
-  const re = mix(bilinear(low, u, v), bilinear(high, u, v), w);
-  const im = mix(bilinear(low + 16, u, v), bilinear(high + 16, u, v), w);
-  const gain: f32 =
-    (1 - lossX * u * (1 - u)) * (1 - lossY * v * (1 - v)) * (1 - lossZ * w * (1 - w));
-  return ((re * re + im * im) * perAtom) / gain;
+function powers(x: v128, y: v128, z: v128): v128 {
+  const inside = f32x4.le(add(add(mul(x, x), mul(y, y)), mul(z, z)), all(reachSquared));
+  const sign = v128.and(z, all(-0.0));
+  x = v128.and(v128.xor(x, sign), inside);
+  y = v128.and(v128.xor(y, sign), inside);
+  z = v128.and(v128.xor(z, sign), inside);
+  const i = f32x4.floor(x),
+    j = f32x4.floor(y),
+    k = f32x4.floor(z);
+  const u = sub(x, i),
+    v = sub(y, j),
+    w = sub(z, k);
+  const offsets = i32x4.add(
+    i32x4.mul(i32x4.trunc_sat_f32x4_s(k), i32x4.splat(planeBytes)),
+    i32x4.trunc_sat_f32x4_s(add(mul(j, all(<f32>rowBytes)), mul(i, all(8)))),
+  );
+  // prettier-ignore
+  const a = pairAt(i32x4.extract_lane(offsets, 0), f32x4.shuffle(v, v, 0, 0, 0, 0), f32x4.shuffle(w, w, 0, 0, 0, 0)),
+    b = pairAt(i32x4.extract_lane(offsets, 1), f32x4.shuffle(v, v, 1, 1, 1, 1), f32x4.shuffle(w, w, 1, 1, 1, 1)),
+    c = pairAt(i32x4.extract_lane(offsets, 2), f32x4.shuffle(v, v, 2, 2, 2, 2), f32x4.shuffle(w, w, 2, 2, 2, 2)),
+    d = pairAt(i32x4.extract_lane(offsets, 3), f32x4.shuffle(v, v, 3, 3, 3, 3), f32x4.shuffle(w, w, 3, 3, 3, 3));
+  // A transposition, from a vector for each place to one for each part.
+  const abLeft = f32x4.shuffle(a, b, 0, 4, 1, 5),
+    abRight = f32x4.shuffle(a, b, 2, 6, 3, 7),
+    cdLeft = f32x4.shuffle(c, d, 0, 4, 1, 5),
+    cdRight = f32x4.shuffle(c, d, 2, 6, 3, 7);
+  const re = mix(f64x2.shuffle(abLeft, cdLeft, 0, 2), f64x2.shuffle(abRight, cdRight, 0, 2), u);
+  const im = mix(f64x2.shuffle(abLeft, cdLeft, 1, 3), f64x2.shuffle(abRight, cdRight, 1, 3), u);
+  const gain = mul(mul(kept(lossX, u), kept(lossY, v)), kept(lossZ, w));
+  return v128.and(f32x4.div(mul(add(mul(re, re), mul(im, im)), all(perAtom)), gain), inside);
+}
+
+/** Writes P for each of `count` x, y, z triples. Both arrays have room for three more. */
+export function powersAt(vectors: usize, count: i32, results: usize): void {
+  for (let at = vectors; at < vectors + 12 * <usize>count; at += 48, results += 16)
+    v128.store(results, powers(everyThird(at), everyThird(at + 4), everyThird(at + 8)));
+}
+
+function everyThird(at: usize): v128 {
+  return f32x4(load<f32>(at), load<f32>(at, 12), load<f32>(at, 24), load<f32>(at, 36));
 }
 
 /** Re(F(x, y, z) · conj(F₀)) / |F₀|², or NaN if F is larger there than F₀. */
 function overlap(x: i32, y: i32, z: i32, re: f32, im: f32): f32 {
   const at = z < 0 ? addressOf(-x, -y, -z) : addressOf(x, y, z);
-  const otherRe = load<f32>(at);
-  const otherIm = z < 0 ? -load<f32>(at, 16) : load<f32>(at, 16);
+  const otherIm = z < 0 ? -load<f32>(at, 4) : load<f32>(at, 4);
   const own = re * re + im * im;
-  return otherRe * otherRe + otherIm * otherIm > own ? NaN : (otherRe * re + otherIm * im) / own;
+  return squaredAt(at) > own ? NaN : (load<f32>(at) * re + otherIm * im) / own;
 }
 
 /** For a sphere's peak sampled at about one point a width, the offset is 0.53 of its neighbours' difference. */
-function offset(above: f32, below: f32): f32 {
-  return max<f32>(-0.5, min<f32>(0.5, 0.53 * (above - below)));
+function offset(higher: f32, lower: f32): f32 {
+  return max<f32>(-0.5, min<f32>(0.5, 0.53 * (higher - lower)));
 }
 
-/** If this grid point is a local maximum, adds it to the list of the `most` strongest. */
+/** If this grid point is a local maximum, offers its top to the list. */
 function consider(x: i32, y: i32, z: i32, list: usize, most: i32): void {
   const re = load<f32>(addressOf(x, y, z)),
-    im = load<f32>(addressOf(x, y, z), 16);
+    im = load<f32>(addressOf(x, y, z), 4);
   const u = <f32>x + offset(overlap(x + 1, y, z, re, im), overlap(x - 1, y, z, re, im));
   if (isNaN(u)) return;
   const v = <f32>y + offset(overlap(x, y + 1, z, re, im), overlap(x, y - 1, z, re, im));
   if (isNaN(v)) return;
   const w = <f32>z + offset(overlap(x, y, z + 1, re, im), overlap(x, y, z - 1, re, im));
   if (isNaN(w)) return;
-  const power = max(powerAt(u, v, w), (re * re + im * im) * perAtom);
-  let slot = list + 16 * <usize>(most - 1);
-  if (power <= load<f32>(slot)) return;
-  for (; slot > list && load<f32>(slot - 16) < power; slot -= 16)
-    v128.store(slot, v128.load(slot - 16));
-  v128.store(slot, f32x4(power, u, v, w));
+  const between = f32x4.extract_lane(powers(all(u), all(v), all(w)), 0);
+  offer(list, most, max(between, (re * re + im * im) * perAtom), u, v, w);
 }
 
 /**
- * Lists the `most` strongest local maxima of P between `least` and the reach, strongest first,
- * as (P, x, y, z). Grid points under `threshold` are passed over, and unused slots hold P = 0.
+ * Offers the local maxima of P in plane z, between `least` and the reach, to a list of the `most` strongest.
+ * Grid points under `threshold` are passed over.
  */
-export function findMaxima(least: f32, threshold: f32, list: usize, most: i32): void {
-  memory.fill(list, 0, 16 * <usize>most);
+export function findMaxima(z: i32, least: f32, threshold: f32, list: usize, most: i32): void {
   const limit = all(threshold / perAtom);
-  for (let slab = 0; <f32>(slab * slab) <= reachSquared; slab += 4) {
-    for (let y = -half; y <= half; y++) {
-      const rest = reachSquared - <f32>(slab * slab + y * y);
-      if (rest < 0) continue;
-      const last = i32(Mathf.sqrt(rest));
-      let at = addressOf(-last, y, slab);
-      for (let x = -last; x <= last; x++, at += 32) {
-        const re = v128.load(at),
-          im = v128.load(at, 16);
-        for (
-          let lanes = i32x4.bitmask(f32x4.gt(add(mul(re, re), mul(im, im)), limit));
-          lanes;
-          lanes &= lanes - 1
-        ) {
-          const z = slab + ctz(lanes);
-          const squared = <f32>(x * x + y * y + z * z);
-          // The plane kz = 0 holds each peak twice.
-          const repeat = z === 0 && (y < 0 || (y === 0 && x < 0));
-          if (squared >= least * least && squared <= reachSquared && !repeat)
-            consider(x, y, z, list, most);
-        }
+  const rows = i32(Mathf.sqrt(reachSquared));
+  for (let y = -rows; y <= rows; y++) {
+    const rest = reachSquared - <f32>(z * z + y * y);
+    if (rest < 0) continue;
+    const last = i32(Mathf.sqrt(rest));
+    for (let first = -last, at = addressOf(-last, y, z); first <= last; first += 4, at += 32) {
+      for (let lanes = above(at, limit); lanes; lanes &= lanes - 1) {
+        const x = first + ctz(lanes);
+        if (x <= last && <f32>(x * x + y * y + z * z) >= least * least && !isRepeat(x, y, z))
+          consider(x, y, z, list, most);
       }
     }
   }
 }
 
+/** One component of a scanned vector, at the turns whose cosines and sines are given. */
+function turned(at: usize, c: v128, s: v128): v128 {
+  return add(loadAll(at), add(mul(c, loadAll(at + 12)), mul(s, loadAll(at + 24))));
+}
+
 /**
- * Turns `count` vectors about an axis in `steps` steps of `angle`, and writes Π (1 + P/3) for each
- * step as a double. A vector is nine floats: its part along the axis, its part across, and the latter
- * turned by a right angle.
+ * Turns `count` vectors about an axis in `steps` steps of `turns` turns, and writes Σ ln(1 + P/3) for each
+ * step. A vector is nine floats: its part along the axis, its part across, and the latter turned by a right
+ * angle. `scores` has room for three more.
  */
 export function scanAboutAxis(
   vectors: usize,
   count: i32,
   steps: i32,
-  angle: f32,
+  turns: f32,
   scores: usize,
 ): void {
-  for (let step = 0; step < steps; step++) {
-    const c = Mathf.cos(angle * <f32>step),
-      s = Mathf.sin(angle * <f32>step);
-    let product: f64 = 1;
+  for (let step = 0; step < steps; step += 4, scores += 16) {
+    const angles = wrap(mul(add(all(<f32>step), f32x4(0, 1, 2, 3)), all(turns)));
+    const c = cosine(angles),
+      s = sine(angles);
+    // The product would overflow, so its exponents are summed apart from its mantissas.
+    let mantissas = all(1),
+      exponents = i32x4.splat(-127 * count);
     for (let at = vectors; at < vectors + 36 * <usize>count; at += 36) {
-      const x = load<f32>(at) + c * load<f32>(at, 12) + s * load<f32>(at, 24);
-      const y = load<f32>(at, 4) + c * load<f32>(at, 16) + s * load<f32>(at, 28);
-      const z = load<f32>(at, 8) + c * load<f32>(at, 20) + s * load<f32>(at, 32);
-      product *= <f64>(1 + powerAt(x, y, z) * (<f32>1 / 3));
+      const power = powers(turned(at, c, s), turned(at + 4, c, s), turned(at + 8, c, s));
+      const product = mul(mantissas, add(all(1), mul(power, all(<f32>1 / 3))));
+      exponents = i32x4.add(exponents, i32x4.shr_u(product, 23));
+      mantissas = v128.or(v128.and(product, i32x4.splat(0x7fffff)), all(1));
     }
-    store<f64>(scores + 8 * <usize>step, product);
+    v128.store(scores, mantissas);
+    for (let at = scores; at < scores + 16; at += 4) store<f32>(at, Mathf.log(load<f32>(at)));
+    const whole = mul(f32x4.convert_i32x4_s(exponents), all(Mathf.LN2));
+    v128.store(scores, add(v128.load(scores), whole));
   }
 }

@@ -5,28 +5,31 @@
 
 import { add, all, cosine, loadAll, mul, sine, sub, wrap } from "./lanes";
 
-/** An atom's record: eight weights along x, eight along y, its first cell's address, its z and its weight. */
-const RECORD_BYTES: usize = 80;
+/** An atom's stencil: eight weights along x, eight along y, its first column and row (int32), its z and its weight. */
+const STENCIL_BYTES: usize = 80;
 /** Rows in the table of the spreading window, which is interpolated between them. */
 const TABLE_ROWS: f32 = 256;
 
-/** Writes the window's weights for a position in cells, and returns the first cell that they cover. */
-function weigh(position: f32, width: i32, table: usize, weights: usize): i32 {
-  const start: f32 = position - 0.5 * <f32>width;
-  const first = Mathf.ceil(start);
-  const row = (first - start) * TABLE_ROWS;
+/** The first cell of a window that starts at `start`, wrapped into the grid. */
+function firstCell(start: f32, size: i32): i32 {
+  const first = i32(Mathf.ceil(start));
+  return <u32>first < <u32>size ? first : ((first % size) + size) % size;
+}
+
+function weigh(start: f32, table: usize, weights: usize): void {
+  const row = (Mathf.ceil(start) - start) * TABLE_ROWS;
   const below = table + 32 * <usize>i32(row);
   const share = all(row - Mathf.floor(row));
-  for (let half: usize = 0; half < 32; half += 16) {
-    const low = v128.load(below + half);
-    v128.store(weights + half, add(low, mul(share, sub(v128.load(below + half, 32), low))));
-  }
-  return i32(first);
+  const low = v128.load(below),
+    high = v128.load(below, 16);
+  v128.store(weights, add(low, mul(share, sub(v128.load(below, 32), low))));
+  v128.store(weights, add(high, mul(share, sub(v128.load(below, 48), high))), 16);
 }
 
 /**
- * Writes each atom's record. The point (shiftX, shiftY, shiftZ) goes to the middle of the grid,
- * and atoms that fall outside it wrap round. `cloud` has rows x, y, z, type and weight.
+ * Writes each atom's stencil, sorted by row so that the cells in use stay in the first-level cache.
+ * Those of row r begin at `starts`[r], which has room for size + 2 integers. The point (shiftX, shiftY, shiftZ)
+ * goes to the middle of the grid, and atoms that fall outside it wrap round.
  */
 export function prepareSpread(
   cloud: usize,
@@ -39,73 +42,99 @@ export function prepareSpread(
   size: i32,
   width: i32,
   table: usize,
-  grid: usize,
-  pitch: usize,
-  records: usize,
+  starts: usize,
+  stencils: usize,
 ): void {
-  const middle: f32 = 0.5 * <f32>size;
-  for (let atom = 0; atom < atoms; atom++) {
-    const from = cloud + 4 * <usize>atom;
-    const record = records + RECORD_BYTES * <usize>atom;
-    let column = weigh(middle + (load<f32>(from) - shiftX) * cellsPerLength, width, table, record);
-    let row = weigh(
-      middle + (load<f32>(from + stride) - shiftY) * cellsPerLength,
-      width,
-      table,
-      record + 32,
-    );
-    if (<u32>column >= <u32>size) column = ((column % size) + size) % size;
-    if (<u32>row >= <u32>size) row = ((row % size) + size) % size;
-    store<u32>(record, grid + pitch * <usize>row + 32 * <usize>column, 64);
-    store<f32>(record, load<f32>(from + 2 * stride) - shiftZ, 68);
-    store<f32>(record, load<f32>(from + 4 * stride), 72);
+  const middle: f32 = 0.5 * <f32>(size - width);
+  const end = cloud + 4 * <usize>atoms;
+  memory.fill(starts, 0, 4 * <usize>(size + 2));
+  for (let from = cloud; from < end; from += 4) {
+    const y = middle + (load<f32>(from + stride) - shiftY) * cellsPerLength;
+    const count = starts + 4 * <usize>(firstCell(y, size) + 2);
+    store<i32>(count, load<i32>(count) + 1);
+  }
+  for (let at = starts; at <= starts + 4 * <usize>size; at += 4)
+    store<i32>(at, load<i32>(at) + load<i32>(at, 4), 4);
+  for (let from = cloud; from < end; from += 4) {
+    const x = middle + (load<f32>(from) - shiftX) * cellsPerLength;
+    const y = middle + (load<f32>(from + stride) - shiftY) * cellsPerLength;
+    const row = firstCell(y, size);
+    const next = starts + 4 * <usize>(row + 1);
+    const stencil = stencils + STENCIL_BYTES * load<usize>(next);
+    store<i32>(next, load<i32>(next) + 1);
+    weigh(x, table, stencil);
+    weigh(y, table, stencil + 32);
+    store<i32>(stencil, firstCell(x, size), 64);
+    store<i32>(stencil, row, 68);
+    store<f32>(stencil, load<f32>(from + 2 * stride) - shiftZ, 72);
+    store<f32>(stencil, load<f32>(from + 4 * stride), 76);
   }
 }
 
-function addTo(cell: usize, re: v128, im: v128, weight: v128): void {
-  v128.store(cell, add(v128.load(cell), mul(re, weight)));
-  v128.store(cell, add(v128.load(cell, 16), mul(im, weight)), 16);
-}
-
-/** Adds all atoms to the grid, for kz = firstK + stepK · (0, 1, 2, 3). The width is from 4 to 8. */
-export function spread(
-  records: usize,
+/** Writes each atom's wave, for kz = firstK + stepK · (0, 1, 2, 3): four real parts, then four imaginary ones. */
+export function makeWaves(
+  stencils: usize,
   atoms: i32,
-  width: i32,
-  pitch: usize,
   firstK: f32,
   stepK: f32,
+  waves: usize,
 ): void {
   const minusK = f32x4.neg(add(all(firstK), mul(all(stepK), f32x4(0, 1, 2, 3))));
-  for (
-    let record = records;
-    record < records + RECORD_BYTES * <usize>atoms;
-    record += RECORD_BYTES
-  ) {
-    const turns = wrap(mul(minusK, loadAll(record + 68)));
-    const waveRe = mul(cosine(turns), loadAll(record + 72));
-    const waveIm = mul(sine(turns), loadAll(record + 72));
-    const x0 = loadAll(record),
-      x1 = loadAll(record + 4),
-      x2 = loadAll(record + 8),
-      x3 = loadAll(record + 12);
-    let cell = <usize>load<u32>(record, 64);
-    for (let row: usize = 0; row < <usize>width; row++, cell += pitch) {
-      const re = mul(waveRe, loadAll(record + 32 + 4 * row));
-      const im = mul(waveIm, loadAll(record + 32 + 4 * row));
-      addTo(cell, re, im, x0);
-      addTo(cell + 32, re, im, x1);
-      addTo(cell + 64, re, im, x2);
-      addTo(cell + 96, re, im, x3);
-      for (let column: usize = 4; column < <usize>width; column++) {
-        addTo(cell + 32 * column, re, im, loadAll(record + 4 * column));
-      }
+  const end = stencils + STENCIL_BYTES * <usize>atoms;
+  for (let stencil = stencils; stencil < end; stencil += STENCIL_BYTES, waves += 32) {
+    const turns = wrap(mul(minusK, v128.load32_splat(stencil, 72)));
+    const weight = v128.load32_splat(stencil, 76);
+    v128.store(waves, mul(cosine(turns), weight));
+    v128.store(waves, mul(sine(turns), weight), 16);
+  }
+}
+
+/** Adds all atoms' waves to the grid. The width is 4, 5 or 6. */
+export function spread(
+  stencils: usize,
+  waves: usize,
+  atoms: i32,
+  width: i32,
+  grid: usize,
+  pitch: usize,
+): void {
+  const end = stencils + STENCIL_BYTES * <usize>atoms;
+  for (let stencil = stencils; stencil < end; stencil += STENCIL_BYTES, waves += 32) {
+    const x0 = v128.load32_splat(stencil),
+      x1 = v128.load32_splat(stencil, 4),
+      x2 = v128.load32_splat(stencil, 8),
+      x3 = v128.load32_splat(stencil, 12),
+      x4 = v128.load32_splat(stencil, 16),
+      x5 = v128.load32_splat(stencil, 20);
+    const waveRe = v128.load(waves),
+      waveIm = v128.load(waves, 16);
+    let cell = grid + pitch * load<usize>(stencil, 68) + 32 * load<usize>(stencil, 64);
+    for (let y = stencil; y < stencil + 4 * <usize>width; y += 4, cell += pitch) {
+      const weight = v128.load32_splat(y, 32);
+      const re = mul(waveRe, weight),
+        im = mul(waveIm, weight);
+      // The offsets are written out, as only literal ones become part of an instruction.
+      v128.store(cell, add(v128.load(cell), mul(re, x0)));
+      v128.store(cell, add(v128.load(cell, 16), mul(im, x0)), 16);
+      v128.store(cell, add(v128.load(cell, 32), mul(re, x1)), 32);
+      v128.store(cell, add(v128.load(cell, 48), mul(im, x1)), 48);
+      v128.store(cell, add(v128.load(cell, 64), mul(re, x2)), 64);
+      v128.store(cell, add(v128.load(cell, 80), mul(im, x2)), 80);
+      v128.store(cell, add(v128.load(cell, 96), mul(re, x3)), 96);
+      v128.store(cell, add(v128.load(cell, 112), mul(im, x3)), 112);
+      if (width === 4) continue;
+      v128.store(cell, add(v128.load(cell, 128), mul(re, x4)), 128);
+      v128.store(cell, add(v128.load(cell, 144), mul(im, x4)), 144);
+      if (width === 5) continue;
+      v128.store(cell, add(v128.load(cell, 160), mul(re, x5)), 160);
+      v128.store(cell, add(v128.load(cell, 176), mul(im, x5)), 176);
     }
   }
 }
 
 function foldCell(from: usize, onto: usize): void {
-  addTo(onto, v128.load(from), v128.load(from, 16), all(1));
+  v128.store(onto, add(v128.load(onto), v128.load(from)));
+  v128.store(onto, add(v128.load(onto, 16), v128.load(from, 16)), 16);
 }
 
 /** Adds what was spread past the grid's last row and column onto its first ones. */
@@ -120,9 +149,21 @@ export function foldGrid(grid: usize, pitch: usize, size: usize, width: usize): 
   }
 }
 
+/** Writes two cells, each of four kz, as two complex numbers in each of four planes. */
+function putPair(aRe: v128, aIm: v128, bRe: v128, bIm: v128, to: usize, planeBytes: usize): void {
+  const aLow = f32x4.shuffle(aRe, aIm, 0, 4, 1, 5),
+    aHigh = f32x4.shuffle(aRe, aIm, 2, 6, 3, 7);
+  const bLow = f32x4.shuffle(bRe, bIm, 0, 4, 1, 5),
+    bHigh = f32x4.shuffle(bRe, bIm, 2, 6, 3, 7);
+  v128.store(to, f64x2.shuffle(aLow, bLow, 0, 2));
+  v128.store(to + planeBytes, f64x2.shuffle(aLow, bLow, 1, 3));
+  v128.store(to + 2 * planeBytes, f64x2.shuffle(aHigh, bHigh, 0, 2));
+  v128.store(to + 3 * planeBytes, f64x2.shuffle(aHigh, bHigh, 1, 3));
+}
+
 /**
- * Copies `count` frequencies from a transformed line, in order, and divides the window out of them.
- * `places` holds each one's offset in the line, and `factors` its correction.
+ * Copies `count` frequencies, rounded up to an even number, from a transformed line into four planes, and
+ * divides the window out of them. `places` holds each one's offset in the line, and `factors` its correction.
  */
 export function extractRow(
   line: usize,
@@ -131,11 +172,21 @@ export function extractRow(
   count: i32,
   rowFactor: f32,
   target: usize,
+  planeBytes: usize,
 ): void {
-  for (let index: usize = 0; index < <usize>count; index++) {
-    const cell = line + load<u32>(places + 4 * index);
-    const factor = mul(loadAll(factors + 4 * index), all(rowFactor));
-    v128.store(target + 32 * index, mul(v128.load(cell), factor));
-    v128.store(target + 32 * index, mul(v128.load(cell, 16), factor), 16);
+  const common = all(rowFactor);
+  for (let at: usize = 0; at < 4 * <usize>count; at += 8, target += 16) {
+    const a = line + load<u32>(places + at),
+      b = line + load<u32>(places + at, 4);
+    const f = mul(loadAll(factors + at), common),
+      g = mul(v128.load32_splat(factors + at, 4), common);
+    putPair(
+      mul(v128.load(a), f),
+      mul(v128.load(a, 16), f),
+      mul(v128.load(b), g),
+      mul(v128.load(b, 16), g),
+      target,
+      planeBytes,
+    );
   }
 }

@@ -1,0 +1,72 @@
+/**
+ * How the search reads an ROI's coarse spectrum. It is written as generators that yield questions, so that
+ * one piece of code serves both a spectrum in memory, which answers at once, and many that stay on a GPU
+ * and are asked together.
+ */
+
+import { cross, dot, scale, subtract, type Vector } from "../math/vector.js";
+
+export interface Peak {
+  /** In cycles per nm. */
+  k: Vector;
+  power: number;
+}
+
+/** Vectors turning about an axis, in `steps` steps of `angle` radians. */
+export interface Scan {
+  /** Nine numbers a vector: its part along the axis, its part across, and the latter turned by a right angle. */
+  parts: number[];
+  steps: number;
+  angle: number;
+}
+
+/** P at each of some x, y, z triples; or Σ ln(1 + P/3) at each step of some scans. In cycles per nm. */
+export type Question = { vectors: ArrayLike<number> } | { scans: Scan[] };
+
+export type Inquiry<Result> = Generator<Question, Result, Float32Array>;
+
+/** P is exact at grid points; between them a peak shows some 90 % of its height. It is 0 past the spectrum's limit. */
+export function* powersAt(vectors: readonly Vector[]): Inquiry<Float32Array> {
+  const triples: number[] = [];
+  for (const [x, y, z] of vectors) triples.push(x, y, z);
+  return yield { vectors: triples };
+}
+
+/** @param axis A unit vector. */
+export function scanOf(
+  vectors: readonly Vector[],
+  axis: Vector,
+  steps: number,
+  angle: number,
+): Scan {
+  const parts: number[] = [];
+  for (const k of vectors) {
+    const along = scale(axis, dot(axis, k));
+    parts.push(...along, ...subtract(k, along), ...cross(axis, k));
+  }
+  return { parts, steps, angle };
+}
+
+/** Each scan's scores. */
+export function* scoresOf(scans: Scan[]): Inquiry<Float32Array[]> {
+  const scores = yield { scans };
+  let end = 0;
+  return scans.map(({ steps }) => scores.subarray(end, (end += steps)));
+}
+
+export function pursue<Result>(
+  inquiry: Inquiry<Result>,
+  answer: (question: Question) => Float32Array,
+): Result {
+  let next = inquiry.next();
+  while (!next.done) next = inquiry.next(answer(next.value));
+  return next.value;
+}
+
+/** Reads a list of (height, x, y, z) in grid steps, which ends at the first height of 0. */
+export function peaksIn(list: Float32Array, step: number): Peak[] {
+  const peaks: Peak[] = [];
+  for (let at = 0; at < list.length && list[at] > 0; at += 4)
+    peaks.push({ power: list[at], k: scale([list[at + 1], list[at + 2], list[at + 3]], step) });
+  return peaks;
+}
