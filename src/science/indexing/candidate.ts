@@ -14,6 +14,7 @@ import {
   type Vector,
 } from "../math/vector.js";
 import type { Band } from "../signal/significance.js";
+import { recipeFor } from "../signal/waves.js";
 
 /** A reflection that an observed peak may be. The crystal is then free only to turn about it. */
 export interface Anchor {
@@ -40,6 +41,8 @@ export interface Candidate {
   groups: number[];
   /** Further reflections, which show only, or mostly, when elements are told apart. */
   superlattice: Reflection[];
+  /** For `wavesAt`: of `reflections`, and of those followed by `superlattice`. */
+  recipes: { plain: number[]; withSuperlattice: number[] };
   /** The elements that the ions can show, in the order of `byElement`, and each one's share of the atoms. */
   elements: { symbol: string; share: number }[];
 }
@@ -133,19 +136,19 @@ export function candidateOf(
   const contrast = ({ byElement, amplitude }: Reflection): number =>
     Math.hypot(...byElement.map((value, index) => value / Math.sqrt(elements[index].share))) -
     amplitude;
+  const unfitted = families.filter((family) => !fitted.includes(family));
+  const superlattice = membersOf(strongest(unfitted, contrast, SUPERLATTICE));
   return {
     rotations,
     anchors: anchorsOf(strongest(families, total, ANCHORS), rotations),
     reflections,
     scanned: membersOf(strongest(fitted, total, SCAN)).length,
     groups: groupsOf(fitted),
-    superlattice: membersOf(
-      strongest(
-        families.filter((family) => !fitted.includes(family)),
-        contrast,
-        SUPERLATTICE,
-      ),
-    ),
+    superlattice,
+    recipes: {
+      plain: recipeFor(reflections.map(({ hkl }) => hkl)),
+      withSuperlattice: recipeFor([...reflections, ...superlattice].map(({ hkl }) => hkl)),
+    },
     elements,
   };
 }

@@ -84,7 +84,9 @@ export class Chemistry {
       if (isAll) amplitudes = powers.map((power) => Math.sqrt(power * atoms));
       else if (variance > 0)
         amplitudes = scoped(() =>
-          wavesAt(this.cloud.select(weights), vectors).map((wave) => wave.amplitude),
+          wavesAt(this.cloud.select(weights), vectors, candidate.recipes.withSuperlattice).map(
+            (wave) => wave.amplitude,
+          ),
         );
       const seen = amplitudes.map((amplitude) => amplitude / noise);
       const expected = reflections.map(

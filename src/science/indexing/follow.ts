@@ -1,11 +1,11 @@
 /**
- * Orienting an ROI from a neighbour's lattice, with no transform and no search. The lattice is fitted and
- * judged on the ROI's own atoms, as after a search. It is accepted only if it fills so much of the ROI that a
- * search could find nothing better, or grains would bleed across their boundaries.
+ * Orienting an ROI from its neighbours' lattices, with no transform and no search. They are fitted and judged
+ * on the ROI's own atoms, as after a search. One is accepted only if they fill so much of the ROI that a search
+ * could find nothing better, or grains would bleed across their boundaries.
  */
 
-import { highest } from "../math/statistics.js";
-import { apply, type Vector } from "../math/vector.js";
+import { highest, sum } from "../math/statistics.js";
+import { add, distance, norm, type Vector } from "../math/vector.js";
 import type { Cloud } from "../signal/cloud.js";
 import { climb, upward } from "../signal/planes.js";
 import { wavesAt } from "../signal/waves.js";
@@ -23,8 +23,14 @@ export interface Lead {
   strongest: { k: Vector; kappa: number }[];
 }
 
-/** A half, and a margin for the error of the estimate. */
-const LEAST_FILL = 0.6;
+/** A lattice must hold this much more of the ROI than the unknown rest: the estimates err by some 0.05 each. */
+const MARGIN = 0.2;
+/** Beside a lattice that fills this much, no other is looked at. */
+const ALONE = 0.75;
+/** A lattice is fitted too if it seems to fill this share of what the fullest does. */
+const CONTENDING = 0.75;
+/** Reflections this far apart, over R, do not raise each other: a sphere's peak first falls to 0 at 0.72. */
+const APART = 0.6;
 /** The envelope has seven parameters. With no more reflections than that, its share is mostly its prior. */
 const LEAST_SHOWING = 8;
 /** Enough to tell a twin, which shares at most three of them. */
@@ -42,70 +48,146 @@ const CLOSE_POWER = 4;
 function fillOf({ candidate, fit, envelope, powers }: Solution, atoms: number): number {
   if (powers.filter((power) => power >= SHOWS ** 2).length < LEAST_SHOWING) return 0;
   let least = 1;
-  candidate.reflections.forEach(({ k, amplitude }, index) => {
-    const expected = amplitude * Math.sqrt(atoms) * envelope.at(apply(fit.lattice, k));
+  candidate.reflections.forEach(({ amplitude }, index) => {
+    const expected = amplitude * Math.sqrt(atoms) * envelope.at(fit.waves[index].k);
     if (expected >= TELLING)
       least = Math.min(least, (Math.sqrt(powers[index]) + NOISE_ALLOWANCE) / expected);
   });
   return Math.min(1, envelope.share) * least;
 }
 
-/** Whether the other atoms could give neither a stronger lattice nor, even if perfectly ordered, stronger planes. */
-const dominates = (fill: number, kappa: number): boolean => fill >= LEAST_FILL && kappa > 1 - fill;
+/**
+ * Whether the atoms on no known lattice could give neither a stronger lattice nor, even if perfectly ordered,
+ * stronger planes.
+ * @param others The share of the atoms on the other known lattices.
+ */
+function dominates(fill: number, kappa: number, others = 0): boolean {
+  const unknown = 1 - fill - others;
+  return fill >= unknown + MARGIN && kappa > unknown;
+}
 
-/** Undefined unless the lattice dominates its ROI. */
-export function leadOf(verdict: Verdict, atoms: number): Lead | undefined {
-  const { candidate, fit, powers } = verdict.winner;
-  const strongest = candidate.reflections
-    .map(({ k }, index) => ({ k: apply(fit.lattice, k), kappa: Math.sqrt(powers[index] / atoms) }))
+/** @returns Its `fill` is 0 if that cannot be told. */
+function describe(verdict: Verdict, atoms: number): Lead {
+  const { fit, powers } = verdict.winner;
+  const strongest = fit.waves
+    .map(({ k }, index) => ({ k, kappa: Math.sqrt(powers[index] / atoms) }))
     .sort((a, b) => b.kappa - a.kappa)
     .slice(0, PROBES);
-  const fill = fillOf(verdict.winner, atoms);
-  return dominates(fill, strongest[0].kappa) ? { verdict, fill, strongest } : undefined;
+  return { verdict, fill: fillOf(verdict.winner, atoms), strongest };
 }
 
-/** A quick look, so that the fit is not tried where it would fail. */
-function isPromising(cloud: Cloud, { fill, strongest }: Lead): boolean {
-  const waves = wavesAt(
+const canLead = ({ fill, strongest }: Lead): boolean => dominates(fill, strongest[0].kappa);
+
+/** Undefined unless the lattice dominates its ROI by itself. */
+export function leadOf(verdict: Verdict, atoms: number): Lead | undefined {
+  const lead = describe(verdict, atoms);
+  return canLead(lead) ? lead : undefined;
+}
+
+/** A quick look at a lead's strongest reflections in another ROI. */
+interface Probe {
+  lead: Lead;
+  seen: Lead["strongest"];
+  /** By least squares; too high for a twin. */
+  fill: number;
+}
+
+function probe(cloud: Cloud, lead: Lead): Probe {
+  const seen = wavesAt(
     cloud,
-    strongest.map(({ k }) => k),
-  );
-  let [overlap, own] = [0, 0];
-  strongest.forEach(({ kappa }, index) => {
-    overlap += (kappa * waves[index].amplitude) / cloud.count;
-    own += kappa * kappa;
-  });
-  return dominates((fill * overlap) / own, (strongest[0].kappa * overlap) / own);
+    lead.strongest.map(({ k }) => k),
+  ).map(({ k, amplitude }) => ({ k, kappa: amplitude / cloud.count }));
+  const overlap = sum(lead.strongest.map(({ kappa }, index) => kappa * seen[index].kappa));
+  const own = sum(lead.strongest.map(({ kappa }) => kappa * kappa));
+  return { lead, seen, fill: (lead.fill * overlap) / own };
 }
 
-/** Undefined if the ROI needs a search after all. */
+/**
+ * The share of the atoms that lie on the probed lattices and not on `main`. Each is judged by its weakest
+ * probe, and only by those that no lattice before it could have raised.
+ */
+function fillBeside(main: Lead, probes: Probe[], atoms: number, radius: number): number {
+  const taken = main.verdict.winner.fit.waves.map(({ k }) => k);
+  return sum(
+    probes.map(({ lead, seen }) => {
+      const ratios = seen.flatMap(({ k, kappa }, index) => {
+        const isShared = taken.some(
+          (g) => Math.min(distance(k, g), norm(add(k, g))) < APART / radius,
+        );
+        // Noise alone gives κ of about 1/√N.
+        return isShared
+          ? []
+          : Math.sqrt(Math.max(0, kappa ** 2 - 1 / atoms)) / lead.strongest[index].kappa;
+      });
+      for (const { k } of lead.verdict.winner.fit.waves) taken.push(k);
+      return ratios.length > 1 ? lead.fill * Math.min(...ratios) : 0;
+    }),
+  );
+}
+
+/**
+ * Undefined if the ROI needs a search after all.
+ * @param leads Of distinct lattices, nearest first.
+ */
 export function follow(
   cloud: Cloud,
   radius: number,
-  from: Lead,
+  leads: readonly Lead[],
   settings: IndexerSettings,
-): { finding: Finding; lead: Lead } | undefined {
-  if (!isPromising(cloud, from)) return undefined;
-  const { alike, odds, sought } = from.verdict;
+): { finding: Finding; lead?: Lead } | undefined {
+  const probes: Probe[] = [];
+  for (const lead of leads) {
+    probes.push(probe(cloud, lead));
+    if (probes[0].fill > ALONE) break;
+  }
+  const [first, ...rest] = probes.sort((a, b) => b.fill - a.fill);
+  const seen = probes.flatMap((own) => own.seen);
+  const othersOf = (main: Lead, others: Probe[]): number =>
+    others.length > 0 ? fillBeside(main, others, cloud.count, radius) : 0;
+  const kappa = Math.max(...seen.map((own) => own.kappa));
+  if (!dominates(first.fill, kappa, othersOf(first.lead, rest))) return undefined;
+
   const sample = { cloud, covariance: cloud.extent().covariance };
   const orienter = new Orienter(sample, radius, settings);
-  if (orienter.sought.some((phase) => !sought.includes(phase))) return undefined;
-  const solutions = alike
-    .filter(({ phase }) => orienter.sought.includes(phase))
-    .map((solution) => solve(sample, { ...solution, lattice: solution.fit.lattice }));
+  const contenders = probes.filter(({ fill }) => fill >= CONTENDING * first.fill);
+  const isKnown = (phase: number): boolean =>
+    contenders.every(({ lead }) => lead.verdict.sought.includes(phase));
+  if (!orienter.sought.every(isKnown)) return undefined;
+  const solutions = contenders.map(({ lead }) =>
+    lead.verdict.alike
+      .filter(({ phase }) => orienter.sought.includes(phase))
+      .map((solution) => solve(sample, { ...solution, lattice: solution.fit.lattice })),
+  );
   // The neighbour's background stands in for this ROI's, so close calls are left to a search.
-  const verdict = orienter.judge(solutions, [], odds, settings.significance ** 2);
-  const lead = verdict && leadOf(verdict, cloud.count);
-  if (!verdict || !lead) return undefined;
+  const verdict = orienter.judge(
+    solutions.flat(),
+    [],
+    first.lead.verdict.odds,
+    settings.significance ** 2,
+  );
+  if (!verdict) return undefined;
+  const own = describe(verdict, cloud.count);
+  const won = contenders[solutions.findIndex((each) => each.includes(verdict.winner))];
+  const losers = probes.filter((other) => other !== won);
+  if (!dominates(own.fill, kappa, othersOf(own, losers))) return undefined;
 
-  const powerOf = ({ kappa }: { kappa: number }): number => cloud.count * kappa ** 2;
+  const planes = [...own.strongest, ...losers.flatMap((other) => other.seen)];
+  const power = cloud.count * Math.max(...planes.map((each) => each.kappa)) ** 2;
   const top = highest(
-    lead.strongest
-      .filter((own) => powerOf(own) > powerOf(lead.strongest[0]) - CLOSE_POWER)
+    planes
+      .filter(
+        (each, rank) =>
+          cloud.count * each.kappa ** 2 >
+          (rank < PROBES ? power - CLOSE_POWER : CONTENDING * power),
+      )
       .map(({ k }) => climb(cloud, sample.covariance, radius, k, settings.band)),
     ({ amplitude }) => amplitude,
   );
-  const planes = { k: upward(top.k), kappa: top.amplitude / cloud.count };
-  const pValue = pValueOf(Infinity, verdict.orientation.logExpected);
-  return { finding: { status: "oriented", pValue, planes, ...verdict }, lead };
+  const finding: Finding = {
+    status: "oriented",
+    pValue: pValueOf(Infinity, verdict.orientation.logExpected),
+    planes: { k: upward(top.k), kappa: top.amplitude / cloud.count },
+    ...verdict,
+  };
+  return { finding, lead: canLead(own) ? own : undefined };
 }

@@ -18,6 +18,7 @@ import {
 } from "../math/vector.js";
 import type { Cloud } from "../signal/cloud.js";
 import { pullCovariance, wavesAt, type Wave } from "../signal/waves.js";
+import type { Candidate } from "./candidate.js";
 
 /** An ROI's atoms, and the covariance of their positions, which sets the shape of every peak. */
 export interface Sample {
@@ -27,8 +28,9 @@ export interface Sample {
 
 export interface Fit {
   lattice: Matrix;
-  /** One for each reflection that was fitted. */
+  /** One for each of the candidate's reflections, and those of them that were fitted. */
   waves: Wave[];
+  fitted: Wave[];
   /** How many of the generators were free. */
   freedom: number;
 }
@@ -106,22 +108,28 @@ function stepped(lattice: Matrix, step: readonly number[], share: number): Matri
   return multiply(change, lattice);
 }
 
-/** Moves `lattice` to where the nominal reflections `vectors` are strongest. */
+const wavesOn = (cloud: Cloud, { reflections, recipes }: Candidate, lattice: Matrix): Wave[] =>
+  wavesAt(
+    cloud,
+    reflections.map(({ k }) => apply(lattice, k)),
+    recipes.plain,
+  );
+
+/** Moves `lattice` to where those of the candidate's reflections that count are strongest. */
 export function refine(
   sample: Sample,
-  vectors: readonly Vector[],
+  candidate: Candidate,
+  counts: (index: number) => boolean,
   lattice: Matrix,
   freedom: number,
 ): Fit {
   for (let count = 1; ; count++) {
-    const waves = wavesAt(
-      sample.cloud,
-      vectors.map((g) => apply(lattice, g)),
-    );
-    const { step, length } = newtonStep(sample, waves, freedom);
-    if (Number.isNaN(length)) return { lattice, waves, freedom };
+    const waves = wavesOn(sample.cloud, candidate, lattice);
+    const fitted = waves.filter((_, index) => counts(index));
+    const { step, length } = newtonStep(sample, fitted, freedom);
+    if (Number.isNaN(length)) return { lattice, waves, fitted, freedom };
     lattice = stepped(lattice, step, Math.min(1, LONGEST_STEP / length));
-    if (length < CONVERGED || count === MOST_STEPS) return { lattice, waves, freedom };
+    if (length < CONVERGED || count === MOST_STEPS) return { lattice, waves, fitted, freedom };
   }
 }
 
@@ -132,7 +140,7 @@ export function refine(
  */
 export function assess(
   sample: Sample,
-  { waves, freedom }: Fit,
+  { fitted: waves, freedom }: Fit,
 ): { error: number; strained: boolean } {
   const own = newtonStep(sample, waves, freedom);
   const noise = pullCovariance(sample.cloud, waves, own.weights);

@@ -1,6 +1,5 @@
 import { nearestRotation } from "../crystal/rotation.js";
-import { apply, determinant, IDENTITY, multiply, transpose, type Matrix } from "../math/vector.js";
-import { wavesAt } from "../signal/waves.js";
+import { determinant, IDENTITY, multiply, transpose, type Matrix } from "../math/vector.js";
 import type { Candidate } from "./candidate.js";
 import { Envelope, explain } from "./envelope.js";
 import { assess, refine, RIGID, STRAINED, type Fit, type Sample } from "./refine.js";
@@ -32,7 +31,7 @@ export interface Start {
   powers: ArrayLike<number>;
 }
 
-/** Reflections that start weaker than this add nothing to a fit, and are measured only at its end. */
+/** Reflections that start weaker than this add nothing to a fit. */
 const WORTH_FITTING = 4;
 
 function shearOf(lattice: Matrix): number {
@@ -45,42 +44,21 @@ function shearOf(lattice: Matrix): number {
 export function solve(sample: Sample, start: Start): Solution {
   const { phase, candidate } = start;
   const { reflections, scanned } = candidate;
-  const fitFrom = (lattice: Matrix, freedom: number, rough: ArrayLike<number>) => {
-    const fitted = reflections.filter(
-      (_, index) => index < scanned || rough[index] > WORTH_FITTING,
-    );
-    const fit = refine(
-      sample,
-      fitted.map(({ k }) => k),
-      lattice,
-      freedom,
-    );
-    return { fitted, fit, ...assess(sample, fit) };
-  };
-  const powersOn = (lattice: Matrix): number[] =>
-    wavesAt(
-      sample.cloud,
-      reflections.map(({ k }) => apply(lattice, k)),
-    ).map(({ amplitude }) => amplitude ** 2 / sample.cloud.count);
-  const rigid = fitFrom(start.lattice, RIGID, start.powers);
-  const { fitted, fit, error } = rigid.strained
-    ? fitFrom(rigid.fit.lattice, STRAINED, powersOn(rigid.fit.lattice))
-    : rigid;
-  const others = reflections.filter((reflection) => !fitted.includes(reflection));
-  const waves = [
-    ...fit.waves,
-    ...wavesAt(
-      sample.cloud,
-      others.map(({ k }) => apply(fit.lattice, k)),
-    ),
-  ];
-
-  const measured = [...fitted, ...others];
   const noise = Math.sqrt(sample.cloud.count);
-  const observations = reflections.map((reflection) => {
-    const { k, amplitude } = waves[measured.indexOf(reflection)];
-    return { k, seen: amplitude / noise, ideal: reflection.amplitude * noise };
-  });
+  const fitFrom = (lattice: Matrix, freedom: number, rough: ArrayLike<number>) => {
+    const counts = (index: number): boolean => index < scanned || rough[index] > WORTH_FITTING;
+    const fit = refine(sample, candidate, counts, lattice, freedom);
+    return { fit, ...assess(sample, fit) };
+  };
+  const rigid = fitFrom(start.lattice, RIGID, start.powers);
+  const rough = rigid.fit.waves.map(({ amplitude }) => (amplitude / noise) ** 2);
+  const { fit, error } = rigid.strained ? fitFrom(rigid.fit.lattice, STRAINED, rough) : rigid;
+
+  const observations = fit.waves.map(({ k, amplitude }, index) => ({
+    k,
+    seen: amplitude / noise,
+    ideal: reflections[index].amplitude * noise,
+  }));
   const powers = observations.map(({ seen }) => seen ** 2);
   const envelope = new Envelope(observations);
   const shear = shearOf(fit.lattice);

@@ -58,8 +58,10 @@ export class Survey {
       const spread = (_: unknown, index: number): number =>
         left[Math.floor(((0.5 + index * GOLDEN) % 1) * left.length)];
       yield count >= left.length ? left : [...new Set(Array.from({ length: count }, spread))];
-      if (this.#hasNews) for (const row of this.#left) this.#tryNeighbours(row);
-      this.#hasNews = false;
+      while (this.#hasNews) {
+        this.#hasNews = false;
+        for (const row of this.#left) this.#tryNeighbours(row);
+      }
     }
   }
 
@@ -67,21 +69,7 @@ export class Survey {
     this.#left.delete(row);
     this.report(row, finding, atoms);
     const lead = this.settings.neighbours && finding.winner && leadOf(finding as Verdict, atoms);
-    if (!lead) return;
-    const { orientation, winner } = lead.verdict;
-    let group = this.#groups.find(({ members: [first] }) => {
-      const other = first.lead.verdict.orientation;
-      return (
-        other.phase === orientation.phase &&
-        disorientation(other.rotation, orientation.rotation, winner.candidate.rotations) <
-          SAME_LATTICE
-      );
-    });
-    if (!group) {
-      this.#groups.push((group = { members: [], tried: new Set() }));
-      this.#hasNews = true;
-    }
-    group.members.push({ centre: this.centres[row], lead });
+    if (lead) this.#join(this.centres[row], lead);
   }
 
   #tryNeighbours(row: number): void {
@@ -89,20 +77,31 @@ export class Survey {
     const nearest = this.#groups
       .map((group) => ({ group, ...nearestMember(group, centre) }))
       .sort((a, b) => a.squared - b.squared)
-      .slice(0, GROUPS_TRIED)
-      .filter(({ group }) => !group.tried.has(row));
-    if (nearest.length === 0) return;
-    const cloud = this.cloudOf(row);
-    if (cloud.count < FEWEST_ATOMS) return;
-    for (const { group, lead } of nearest) {
-      group.tried.add(row);
-      const found = follow(cloud, this.radius, lead, this.settings);
-      if (!found) continue;
-      this.#left.delete(row);
-      this.report(row, found.finding, cloud.count);
-      group.members.push({ centre, lead: found.lead });
-      return;
+      .slice(0, GROUPS_TRIED);
+    if (nearest.every(({ group }) => group.tried.has(row))) return;
+    for (const { group } of nearest) group.tried.add(row);
+    const [cloud, leads] = [this.cloudOf(row), nearest.map(({ lead }) => lead)];
+    const found = cloud.count >= FEWEST_ATOMS && follow(cloud, this.radius, leads, this.settings);
+    if (!found) return;
+    this.#left.delete(row);
+    this.report(row, found.finding, cloud.count);
+    if (found.lead) this.#join(centre, found.lead);
+  }
+
+  #join(centre: Vector, lead: Lead): void {
+    const { orientation, winner } = lead.verdict;
+    let group = this.#groups.find(({ members: [first] }) => {
+      const { phase, rotation } = first.lead.verdict.orientation;
+      return (
+        phase === orientation.phase &&
+        disorientation(rotation, orientation.rotation, winner.candidate.rotations) < SAME_LATTICE
+      );
+    });
+    if (!group) {
+      this.#groups.push((group = { members: [], tried: new Set() }));
+      this.#hasNews = true;
     }
+    group.members.push({ centre, lead });
   }
 }
 

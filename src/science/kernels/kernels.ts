@@ -88,6 +88,13 @@ export function heap(): Float32Array {
   return whole;
 }
 
+let words = new Int32Array();
+
+export function heapWords(): Int32Array {
+  if (words.length === 0) words = new Int32Array(kernels().memory.buffer);
+  return words;
+}
+
 /** A zeroed array in kernel memory. */
 export class KernelArray<T extends Float32Array | Float64Array | Int32Array | Uint16Array> {
   readonly address: number;

@@ -1,6 +1,13 @@
 /** What the CPU's and the GPU's non-uniform FFT share: the grid's shape, and each atom's place and weights on it. */
 
-import { heap, integers, kernels, reserve, scoped, type Integers } from "../kernels/kernels.js";
+import {
+  heapWords,
+  integers,
+  kernels,
+  reserve,
+  scoped,
+  type Integers,
+} from "../kernels/kernels.js";
 import type { Vector } from "../math/vector.js";
 import type { Cloud } from "./cloud.js";
 import { GridWindow } from "./window.js";
@@ -80,7 +87,7 @@ export class Stencils {
   copyOf(cloud: Cloud, origin: Vector): { words: Int32Array; starts: Int32Array } {
     return scoped(() => {
       const address = this.place(cloud, origin);
-      const words = new Int32Array(heap().buffer, address, STENCIL_WORDS * cloud.count).slice();
+      const words = heapWords().slice(address / 4, address / 4 + STENCIL_WORDS * cloud.count);
       return { words, starts: this.#starts.view.slice(0, this.plan.size + 1) };
     });
   }

@@ -1,7 +1,7 @@
 /** F(k) and its slope at chosen k, by exact sums. */
 
-import { floats, heap, kernels, reserve, scoped } from "../kernels/kernels.js";
-import type { Matrix, Vector } from "../math/vector.js";
+import { floats, heap, heapWords, kernels, reserve, scoped } from "../kernels/kernels.js";
+import { scale, subtract, type Matrix, type Vector } from "../math/vector.js";
 import type { Cloud } from "./cloud.js";
 
 export interface Wave {
@@ -14,21 +14,55 @@ export interface Wave {
   slope: Vector;
 }
 
-/** Copies vectors into kernel memory, in the caller's scope. Returns their address. */
-function placeVectors(vectors: readonly Vector[]): number {
-  const address = reserve(12 * vectors.length);
-  const view = heap();
-  for (let index = 0, at = address / 4; index < vectors.length; index++) {
-    for (let axis = 0; axis < 3; axis++) view[at++] = vectors[index][axis];
+/** As assembly/sums.ts needs for each vector. */
+const ROOM_BYTES = 640;
+
+/**
+ * The order in which to make the waves of some reflections, as assembly/sums.ts reads it. Where one is the sum
+ * or difference of two others, in any lattice, so is its wave their product, which takes no sine.
+ */
+export function recipeFor(indices: readonly Vector[]): number[] {
+  const recipe: number[] = [];
+  const made = new Map<string, number>();
+  const left = new Set(indices.keys());
+  function make(own: number, a = 0, b = 0): void {
+    recipe.push(own, a, b);
+    made.set(indices[own].join(), own + 1).set(scale(indices[own], -1).join(), -own - 1);
+    left.delete(own);
   }
-  return address;
+  while (left.size > 0) {
+    const before = left.size;
+    for (const own of left) {
+      for (const a of made.values()) {
+        const b = made.get(
+          subtract(indices[own], scale(indices[Math.abs(a) - 1], Math.sign(a))).join(),
+        );
+        if (b === undefined) continue;
+        make(own, a, b);
+        break;
+      }
+    }
+    if (left.size === before) make(Math.min(...left));
+  }
+  return recipe;
 }
 
-export function wavesAt(cloud: Cloud, vectors: readonly Vector[]): Wave[] {
+export function wavesAt(
+  cloud: Cloud,
+  vectors: readonly Vector[],
+  recipe?: readonly number[],
+): Wave[] {
   return scoped(() => {
-    const [given, sums] = [placeVectors(vectors), reserve(32 * vectors.length)];
-    kernels().sumWaves(cloud.address, cloud.stride, cloud.count, given, vectors.length, sums);
-    const view = heap();
+    const { length } = vectors;
+    const [given, steps, sums] = [reserve(12 * length), reserve(12 * length), reserve(32 * length)];
+    const room = reserve(ROOM_BYTES * length);
+    const [view, words] = [heap(), heapWords()];
+    for (let at = 0; at < 3 * length; at++) {
+      const own = Math.floor(at / 3);
+      view[given / 4 + at] = vectors[own][at % 3];
+      words[steps / 4 + at] = recipe ? recipe[at] : at % 3 === 0 ? own : 0;
+    }
+    kernels().sumWaves(cloud.address, cloud.stride, cloud.count, given, steps, length, room, sums);
     return vectors.map((k, index) => {
       // F = C − iS. With dC/dk = −2π Σ r sin φ and dS/dk = 2π Σ r cos φ, d|F|/dk = (C dC + S dS)/|F|.
       const at = sums / 4 + 8 * index;

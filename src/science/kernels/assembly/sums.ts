@@ -3,51 +3,110 @@
  * `stride` bytes apart, and is padded to a multiple of four with atoms of weight 0.
  */
 
-import { add, all, cosine, loadAll, mul, sine, total, wrap } from "./lanes";
+import { add, all, cosine, loadAll, mul, sine, sub, total, wrap } from "./lanes";
+
+/** Atoms go through all waves this many bytes of a row at a time, so that the waves stay in the first-level cache. */
+const STRETCH: usize = 256;
+/** A wave's room: four cosines and four sines for each four atoms of a stretch, then its eight sums in lanes. */
+const WAVE_BYTES: usize = 2 * STRETCH + 128;
+
+/** exp(2πi k·r) for each atom of a stretch. */
+function directWave(from: usize, end: usize, stride: usize, k: usize, wave: usize): void {
+  const kx = loadAll(k),
+    ky = loadAll(k + 4),
+    kz = loadAll(k + 8);
+  for (let at = from, to = wave; at < end; at += 16, to += 32) {
+    const along = add(mul(v128.load(at), kx), mul(v128.load(at + stride), ky));
+    v128.store(to, wrap(add(along, mul(v128.load(at + 2 * stride), kz))));
+  }
+  // A loop of its own: the processor overlaps short chains of work better than one long one.
+  for (let to = wave; to < wave + 2 * (end - from); to += 32) {
+    const turns = v128.load(to);
+    v128.store(to, cosine(turns));
+    v128.store(to, sine(turns), 16);
+  }
+}
+
+/** The wave of ±a ± b, as a product. A sign is that of the sines. */
+function productWave(
+  a: usize,
+  signA: v128,
+  b: usize,
+  signB: v128,
+  wave: usize,
+  bytes: usize,
+): void {
+  for (const end = wave + bytes; wave < end; wave += 32, a += 32, b += 32) {
+    const ca = v128.load(a),
+      sa = v128.xor(v128.load(a, 16), signA),
+      cb = v128.load(b),
+      sb = v128.xor(v128.load(b, 16), signB);
+    v128.store(wave, sub(mul(ca, cb), mul(sa, sb)));
+    v128.store(wave, add(mul(sa, cb), mul(ca, sb)), 16);
+  }
+}
+
+// prettier-ignore
+function addWave(from: usize, end: usize, stride: usize, wave: usize): void {
+  const sums = wave + 2 * STRETCH;
+  let c0 = v128.load(sums), s0 = v128.load(sums, 16), cx = v128.load(sums, 32), sx = v128.load(sums, 48),
+    cy = v128.load(sums, 64), sy = v128.load(sums, 80), cz = v128.load(sums, 96), sz = v128.load(sums, 112);
+  for (let at = from; at < end; at += 16, wave += 32) {
+    const weight = v128.load(at + 4 * stride);
+    const c = mul(v128.load(wave), weight), s = mul(v128.load(wave, 16), weight);
+    const x = v128.load(at), y = v128.load(at + stride), z = v128.load(at + 2 * stride);
+    c0 = add(c0, c); s0 = add(s0, s);
+    cx = add(cx, mul(c, x)); sx = add(sx, mul(s, x));
+    cy = add(cy, mul(c, y)); sy = add(sy, mul(s, y));
+    cz = add(cz, mul(c, z)); sz = add(sz, mul(s, z));
+  }
+  v128.store(sums, c0); v128.store(sums, s0, 16); v128.store(sums, cx, 32); v128.store(sums, sx, 48);
+  v128.store(sums, cy, 64); v128.store(sums, sy, 80); v128.store(sums, cz, 96); v128.store(sums, sz, 112);
+}
 
 /**
  * For each of `count` vectors k, with φ = 2π k·r, writes eight floats:
  * Σ w cos φ, Σ w sin φ, and the same two sums with each term times x, times y and times z.
+ * A step of the recipe is three integers: which vector, and the two earlier ones whose sum it is. Those count
+ * from 1, are negative for the opposite vector, and are 0 if there are none. `room` has 640 bytes a vector.
  */
 export function sumWaves(
   cloud: usize,
   stride: usize,
   atoms: i32,
   vectors: usize,
-  count: i32,
+  recipe: usize,
+  count: usize,
+  room: usize,
   sums: usize,
 ): void {
-  for (let k = vectors; k < vectors + 12 * <usize>count; k += 12, sums += 32) {
-    const zero = all(0);
-    let c0 = zero,
-      s0 = zero,
-      cx = zero,
-      sx = zero,
-      cy = zero,
-      sy = zero,
-      cz = zero,
-      sz = zero;
-    for (let at = cloud; at < cloud + 4 * <usize>atoms; at += 16) {
-      const x = v128.load(at),
-        y = v128.load(at + stride),
-        z = v128.load(at + 2 * stride);
-      const turns = wrap(
-        add(add(mul(x, loadAll(k)), mul(y, loadAll(k + 4))), mul(z, loadAll(k + 8))),
-      );
-      const c = mul(cosine(turns), v128.load(at + 4 * stride));
-      const s = mul(sine(turns), v128.load(at + 4 * stride));
-      c0 = add(c0, c);
-      s0 = add(s0, s);
-      cx = add(cx, mul(c, x));
-      sx = add(sx, mul(s, x));
-      cy = add(cy, mul(c, y));
-      sy = add(sy, mul(s, y));
-      cz = add(cz, mul(c, z));
-      sz = add(sz, mul(s, z));
+  for (let wave = room; wave < room + WAVE_BYTES * count; wave += WAVE_BYTES)
+    for (let at = wave + 2 * STRETCH; at < wave + WAVE_BYTES; at += 16) v128.store(at, all(0));
+  const last = cloud + 16 * <usize>((atoms + 3) >> 2);
+  for (let from = cloud; from < last; from += STRETCH) {
+    const end = min(from + STRETCH, last);
+    for (let step = recipe; step < recipe + 12 * count; step += 12) {
+      const own = load<usize>(step),
+        a = load<i32>(step, 4),
+        b = load<i32>(step, 8);
+      const wave = room + WAVE_BYTES * own;
+      if (a === 0) directWave(from, end, stride, vectors + 12 * own, wave);
+      else
+        productWave(waveOf(room, a), signOf(a), waveOf(room, b), signOf(b), wave, 2 * (end - from));
+      addWave(from, end, stride, wave);
     }
-    v128.store(sums, f32x4(total(c0), total(s0), total(cx), total(sx)));
-    v128.store(sums, f32x4(total(cy), total(sy), total(cz), total(sz)), 16);
   }
+  for (let wave = room; wave < room + WAVE_BYTES * count; wave += WAVE_BYTES)
+    for (let at = wave + 2 * STRETCH; at < wave + WAVE_BYTES; at += 16, sums += 4)
+      store<f32>(sums, total(v128.load(at)));
+}
+
+function waveOf(room: usize, term: i32): usize {
+  return room + WAVE_BYTES * <usize>(abs(term) - 1);
+}
+
+function signOf(term: i32): v128 {
+  return i32x4.splat(term & i32.MIN_VALUE);
 }
 
 /**
