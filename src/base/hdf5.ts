@@ -30,6 +30,9 @@ export type Attributes = Record<string, string | number | undefined>;
 const PIECE_BYTES = { least: 4096, most: 128 * 1024 };
 /** h5wasm copies through a heap of 2 GiB that never shrinks, so transfers are cut to this size. */
 const TRANSFER_BYTES = 32 * 2 ** 20;
+/** HDF5's classes of integers and of floats. */
+const NUMERIC_CLASSES = [0, 1];
+const WALK = { depth: 6, paths: 5000 };
 
 let library: Promise<typeof H5> | undefined;
 
@@ -122,6 +125,36 @@ export class Hdf5File {
     });
   }
 
+  /** A block of a dataset that another program wrote, as doubles. `spans` are [start, end) for each axis. */
+  readNumbers(path: string, spans: [number, number][]): Float64Array {
+    return guarded(() => {
+      const values = this.#open(path).dataset.slice(spans) as NumberArray | BigInt64Array;
+      if (values instanceof BigInt64Array || values instanceof BigUint64Array)
+        return Float64Array.from(values, Number);
+      return new Float64Array(values);
+    });
+  }
+
+  /** The shape of a dataset of numbers. Undefined if the path leads to anything else, or nowhere. */
+  numericShape(path: string): readonly number[] | undefined {
+    const found = this.#find(path);
+    if (!found || !("slice" in found)) return undefined;
+    const { type, shape } = guarded(() => found.metadata);
+    return NUMERIC_CLASSES.includes(type) ? (shape ?? undefined) : undefined;
+  }
+
+  /** The paths of what the file holds, shallowest first. Links can form a cycle, so the walk is bounded. */
+  paths(): string[] {
+    const paths = [""];
+    for (const path of paths) {
+      const found = path === "" ? this.#file : this.#find(path);
+      if (!found || !("keys" in found) || path.split("/").length > WALK.depth) continue;
+      for (const name of guarded(() => found.keys())) paths.push(`${path}/${name}`);
+      if (paths.length > WALK.paths) break;
+    }
+    return paths.slice(1);
+  }
+
   close(): void {
     guarded(() => this.#file.close());
   }
@@ -157,6 +190,15 @@ export class Hdf5File {
         dataset.write_slice([[first + from, first + to]], part(from, to));
       }
     });
+  }
+
+  /** HDF5 throws for a missing parent and for a link that leads nowhere. */
+  #find(path: string): ReturnType<H5.File["get"]> {
+    try {
+      return this.#file.get(path);
+    } catch {
+      return null;
+    }
   }
 
   #open(path: string): { dataset: H5.Dataset; shape: number[] } {

@@ -1,7 +1,7 @@
-/** The one place where the bytes of a text input become lines. */
+/** Text inputs as lines that know their place: held whole, or read one at a time. */
 
-import { isUtf8 } from "node:buffer";
-import { readFileSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
+import { textPieces, withPlainLineEnds, type TextPiece } from "./decoding.js";
 import { causeOf, InputError, type Place } from "./errors.js";
 import { displayPath } from "./files.js";
 
@@ -15,7 +15,7 @@ export class SourceText {
     readonly name: string,
     text: string,
   ) {
-    this.text = text.replace(/\r+\n|\r/g, "\n");
+    this.text = withPlainLineEnds(text);
     this.lines = this.text.split("\n");
     let start = 0;
     for (const line of this.lines) {
@@ -42,47 +42,87 @@ export class SourceText {
   }
 }
 
-/** UTF-16 shows in a byte-order mark, or in the zero half of its first ASCII characters. */
-function utf16Kind(bytes: Uint8Array): string | undefined {
-  const [a, b, c, d] = bytes;
-  if ((a === 0xff && b === 0xfe) || (a > 0 && b === 0 && c > 0 && d === 0)) return "utf-16le";
-  if ((a === 0xfe && b === 0xff) || (a === 0 && b > 0 && c === 0 && d > 0)) return "utf-16be";
-  return undefined;
-}
-
-/** A line pasted in from another program can be in another encoding than the rest, so each is judged alone. */
-function decodeByLine(bytes: Buffer): string {
-  const [utf8, legacy] = [new TextDecoder("utf-8"), new TextDecoder("windows-1252")];
-  const lines = bytes
-    .toString("latin1")
-    .split(/(?<=[\r\n])/)
-    .map((line) => Buffer.from(line, "latin1"));
-  return lines.map((line) => (isUtf8(line) ? utf8 : legacy).decode(line)).join("");
-}
-
-/** Reads UTF-8 and UTF-16, with or without a mark, and takes anything else as Windows-1252. */
-function decodeText(bytes: Buffer, name: string): SourceText {
-  const encoding = utf16Kind(bytes) ?? (isUtf8(bytes) ? "utf-8" : undefined);
-  const text = encoding ? new TextDecoder(encoding).decode(bytes) : decodeByLine(bytes);
-  if (text.includes("\0")) throw new InputError("this is binary data, not text.", { source: name });
-  if (text.trim() === "") throw new InputError("the file is empty.", { source: name });
-  // Programs of the DOS era end a file with Ctrl-Z.
-  return new SourceText(name, text.endsWith("\x1a") ? text.slice(0, -1) : text);
-}
-
 /** Reads a text file of at most `limit` bytes. `what` names it in errors: "a range file". */
 export function readText(path: string, what: string, limit: number): SourceText {
   const source = displayPath(path);
-  let bytes: Buffer | undefined;
+  let text: string | undefined;
   try {
-    if (statSync(path).size <= limit) bytes = readFileSync(path);
+    if (statSync(path).size <= limit)
+      text = Array.from(textPieces(path, limit), (piece) => piece.text).join("");
   } catch (error) {
+    if (error instanceof InputError) throw error;
     throw new InputError(`cannot be read as ${what}: ${causeOf(error)}.`, { source });
   }
-  if (!bytes) {
+  if (text === undefined) {
     throw new InputError(`too large for ${what}: the limit is ${limit / 2 ** 20} MiB.`, { source });
   }
-  return decodeText(bytes, source);
+  if (text.trim() === "") throw new InputError("the file is empty.", { source });
+  return new SourceText(source, text);
+}
+
+/** Far more than a row of any table of atoms. */
+const LONGEST_LINE = 100_000;
+
+/** The lines of a file of any size, in bounded memory. It holds no file open. */
+export class LineReader {
+  readonly source: string;
+  /** The current line, and its number from 1. */
+  text = "";
+  number = 0;
+  readonly #pieces: Iterator<TextPiece, unknown>;
+  readonly #size: number;
+  #bytes = 0;
+  #lines: string[] = [];
+  #next = 0;
+
+  constructor(path: string) {
+    this.source = displayPath(path);
+    this.#pieces = textPieces(path, LONGEST_LINE);
+    this.#size = statSync(path).size;
+  }
+
+  /** About how much of the file has been read, from 0 to 1. */
+  get share(): number {
+    return this.#bytes / this.#size;
+  }
+
+  /** Moves to the next line. False at the end of the file. */
+  advance(): boolean {
+    while (this.#next === this.#lines.length) {
+      const piece = this.#pieces.next();
+      if (piece.done) return false;
+      this.#bytes = piece.value.bytes;
+      this.#lines = piece.value.text.split("\n");
+      if (this.#lines.at(-1) === "") this.#lines.pop();
+      this.#next = 0;
+    }
+    this.text = this.#lines[this.#next++];
+    this.number++;
+    return true;
+  }
+
+  /** Moves to the next line that is not blank. */
+  advanceToText(): boolean {
+    while (this.advance()) if (this.text.trim() !== "") return true;
+    return false;
+  }
+
+  /** Makes the next move land on the current line again. */
+  putBack(): void {
+    this.#next--;
+    this.number--;
+  }
+
+  /** The place of `part` on the current line, or of the whole line. */
+  place(part = this.text.trim()): Place {
+    const column = Math.max(0, this.text.indexOf(part)) + 1;
+    const { source, number: line, text: excerpt } = this;
+    return { source, line, column, length: part.length, excerpt };
+  }
+
+  error(message: string, part?: string): InputError {
+    return new InputError(message, this.place(part));
+  }
 }
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;

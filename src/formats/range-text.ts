@@ -2,15 +2,10 @@
 
 import { InputError } from "../base/errors.js";
 import { parseDecimal, type SourceText } from "../base/text.js";
-import { quote } from "../base/words.js";
-import {
-  addAtoms,
-  elementSymbol,
-  formulaOf,
-  parseFormula,
-  type Composition,
-} from "../science/crystal/elements.js";
-import type { IonType } from "../science/specimen/ranging.js";
+import { counted, quote } from "../base/words.js";
+
+/** The counts of ions and of ranges, with which RNG and ENV start. */
+export const TWO_COUNTS = /^\d+ \d+$/;
 
 /** A line that says something: neither blank nor a comment. */
 export class Line {
@@ -21,7 +16,7 @@ export class Line {
   ) {}
 
   get words(): string[] {
-    return this.text.split(/\s+/);
+    return this.text.split(" ");
   }
 
   error(message: string, part?: string): InputError {
@@ -31,7 +26,7 @@ export class Line {
   /** Range files follow the locale of the computer that wrote them, and never group thousands. */
   number(word: string | undefined, what: string): number {
     if (word === undefined) throw this.error(`${what} is missing.`);
-    const value = parseDecimal(word.replace(",", "."));
+    const value = parseDecimal(word.replace(",", ".").replace("−", "-"));
     if (value === undefined)
       throw this.error(`${what} must be a number, not ${quote(word)}.`, word);
     return value;
@@ -41,6 +36,14 @@ export class Line {
     const value = this.number(word, what);
     if (Number.isInteger(value) && value >= 0) return value;
     throw this.error(`${what} must be a whole number, not ${quote(word ?? "")}.`, word);
+  }
+
+  /** Throws if fewer ranges were found than this line announces. */
+  checkCount(announced: number, found: number): void {
+    if (found >= announced) return;
+    throw this.error(
+      `${counted(announced, "range")} are announced, but the file holds ${found}. It is truncated, or this number needs correcting.`,
+    );
   }
 
   interval(
@@ -54,26 +57,15 @@ export class Line {
   }
 }
 
+/** Comments go, and whatever separates values becomes one space: spreadsheets put semicolons and quotes there. */
+const tidy = (text: string): string =>
+  text
+    .replace(/^\s*;(?![\d.,;\s+-]*$).*|(^|[\s"])#.*/s, "")
+    .replace(/[\s;"]+/g, " ")
+    .trim();
+
 export function linesOf(source: SourceText): Line[] {
   return source.lines
-    .map((text, index) => new Line(source, index, text.replace(/(^|\s)#.*/, "").trim()))
+    .map((text, index) => new Line(source, index, tidy(text)))
     .filter((line) => line.text !== "");
-}
-
-/**
- * The ion made of these parts, each an element, a formula or just a label. Undefined if there are none.
- * A formula is tried before another case of a symbol, since "CO" is not cobalt.
- */
-export function ionOf(parts: readonly (readonly [string, number])[]): IonType | undefined {
-  const present = parts.filter(([, count]) => count > 0);
-  if (present.length === 0) return undefined;
-  const composition: Composition = {};
-  let labels = "";
-  for (const [name, count] of present) {
-    const formula = parseFormula(name) ?? parseFormula(elementSymbol(name) ?? "");
-    if (!formula) labels += count === 1 ? name : `${name}${count}`;
-    for (const [element, each] of Object.entries(formula ?? {}))
-      addAtoms(composition, element, each * count);
-  }
-  return { name: formulaOf(composition) + labels, composition };
 }

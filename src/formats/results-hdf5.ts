@@ -3,7 +3,7 @@
 import { hdf5, type Attributes, type NumberArray } from "../base/hdf5.js";
 import type { Table } from "./table.js";
 
-const RESULTS_FORMAT = { name: "apxtal results", version: 1 } as const;
+export const RESULTS_FORMAT = { name: "apxtal results", version: 1 } as const;
 
 export interface NamedTable {
   name: string;
@@ -55,13 +55,12 @@ export async function writeResults(path: string, tables: readonly NamedTable[]):
   }
 }
 
-/** The tables of a results file, with their sizes and column names. Undefined for any other HDF5 file. */
+/** The tables of a results file, with their sizes and column names. */
 export async function describeResults(
   path: string,
-): Promise<Record<string, { rows: number; columns: string[] }> | undefined> {
+): Promise<Record<string, { rows: number; columns: string[] }>> {
   const file = (await hdf5())(path, "r");
   try {
-    if (file.attribute("format") !== RESULTS_FORMAT.name) return undefined;
     const names = (name: string, group = ""): string[] =>
       JSON.parse(String(file.attribute(name, group))) as string[];
     return Object.fromEntries(

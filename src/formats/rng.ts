@@ -7,11 +7,10 @@ import { InputError } from "../base/errors.js";
 import type { SourceText } from "../base/text.js";
 import { counted } from "../base/words.js";
 import type { Range } from "../science/specimen/ranging.js";
-import { ionOf, linesOf, type Line } from "./range-text.js";
+import { ionReader, type IonReader } from "./ion-names.js";
+import { linesOf, TWO_COUNTS, type Line } from "./range-text.js";
 
-export const RNG_HEADER = /^\d+\s+\d+$/;
-
-function readRow(line: Line, names: string[]): Range | undefined {
+function readRow(line: Line, names: string[], ionOf: IonReader): Range | undefined {
   const words = line.words;
   // A row starts with a dot, an index or nothing.
   const lead = words.length - names.length - 2;
@@ -47,11 +46,9 @@ function readTable(lines: Line[]): Range[] {
   }
   const names = listing.filter((_, index) => index % 2 === 1).map((line) => line.words[0]);
   const rows = lines.slice(dashed + 1);
-  if (rows.length < rangeCount) {
-    const found = `${counted(rangeCount, "range")} are announced, but the table holds ${rows.length}`;
-    throw header.error(`${found}. It is truncated, or this number needs correcting.`);
-  }
-  return rows.flatMap((row) => readRow(row, names) ?? []);
+  header.checkCount(rangeCount, rows.length);
+  const ionOf = ionReader(names);
+  return rows.flatMap((row) => readRow(row, names, ionOf) ?? []);
 }
 
 export function readRng(source: SourceText): Range[] {
@@ -60,12 +57,12 @@ export function readRng(source: SourceText): Range[] {
   const [first, second] = (
     extension < 0 ? [lines, []] : [lines.slice(0, extension), lines.slice(extension + 1)]
   ).map((table) => {
-    const start = table.findIndex((line) => RNG_HEADER.test(line.text));
+    const start = table.findIndex((line) => TWO_COUNTS.test(line.text));
     return start < 0 || table[start].words[1] === "0" ? [] : readTable(table.slice(start));
   });
   if (first.length + second.length === 0)
     throw new InputError("the file holds no ranges.", { source: source.name });
-  const isNew = ({ low, high }: Range): boolean =>
-    !first.some((range) => range.low === low && range.high === high);
-  return [...first, ...second.filter(isNew)];
+  const ends = ({ low, high }: Range): string => `${low} ${high}`;
+  const known = new Set(first.map(ends));
+  return [...first, ...second.filter((range) => !known.has(ends(range)))];
 }

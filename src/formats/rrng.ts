@@ -2,53 +2,84 @@
 
 import { InputError } from "../base/errors.js";
 import type { SourceText } from "../base/text.js";
-import { counted, quote } from "../base/words.js";
+import { quote } from "../base/words.js";
 import type { Range } from "../science/specimen/ranging.js";
-import { ionOf, linesOf, type Line } from "./range-text.js";
+import { ionReader } from "./ion-names.js";
+import { linesOf, type Line } from "./range-text.js";
 
-/** Undefined for a range that names no ion, as is used to mark background. */
-function readRange(line: Line, value: string): Range | undefined {
-  const [low, high, ...fields] = value.replace(/\s*:\s*/g, ":").split(/\s+/);
-  const interval = line.interval(low, high);
-  const parts: [string, number][] = [];
-  let name: string | undefined;
+interface WrittenRange {
+  low: number;
+  high: number;
+  parts: [string, number][];
+  name?: string;
+}
+
+function readRange(line: Line, value: string): WrittenRange {
+  const [low, high, ...fields] = value.replace(/ ?: ?/g, ":").split(" ");
+  const range: WrittenRange = { ...line.interval(low, high), parts: [] };
   let inName = false;
   for (const field of fields) {
     const colon = field.indexOf(":");
     if (colon < 0 && inName) {
-      name = `${name ?? ""} ${field}`;
+      range.name = `${range.name ?? ""} ${field}`;
       continue;
     }
     if (colon < 1) throw line.error(`${quote(field)} should be a pair such as Al:1.`, field);
     const [key, text] = [field.slice(0, colon), field.slice(colon + 1)];
     inName = /^name$/i.test(key);
-    if (inName) name = text;
+    if (inName) range.name = text;
     else if (!/^(vol|colou?r)$/i.test(key))
-      parts.push([key, line.count(text, `the count of ${quote(key)}`)]);
+      range.parts.push([key, line.count(text, `the count of ${quote(key)}`)]);
   }
-  const ion = ionOf(parts) ?? (name ? ionOf([[name, 1]]) : undefined);
-  return ion && { ...interval, name: name || ion.name, composition: ion.composition };
+  return range;
+}
+
+/** A range that names no ion, as is used to mark background, is passed over. */
+function identified(written: WrittenRange[], listed: Set<string>): Range[] {
+  const names = written.flatMap(({ parts, name = "" }) => [...parts.map(([key]) => key), name]);
+  const ionOf = ionReader([...listed, ...names]);
+  // A key in another case than its entry under [Ions] still means that entry.
+  const spellings = new Map(Array.from(listed, (name) => [name.toUpperCase(), name]));
+  const spelt = (key: string): string =>
+    listed.has(key) ? key : (spellings.get(key.toUpperCase()) ?? key);
+  return written.flatMap(({ low, high, parts, name }) => {
+    const ion =
+      ionOf(parts.map(([key, count]) => [spelt(key), count])) ??
+      (name ? ionOf([[name, 1]]) : undefined);
+    return ion ? { low, high, name: name || ion.name, composition: ion.composition } : [];
+  });
 }
 
 export function readRrng(source: SourceText): Range[] {
-  const ranges: (Range | undefined)[] = [];
+  const [ranges, listed] = [[] as WrittenRange[], new Set<string>()];
   let section = "";
   let declared: { line: Line; count: number } | undefined;
   for (const line of linesOf(source)) {
     const heading = /^\[(.*)\]$/.exec(line.text);
     if (heading) section = heading[1].trim().toLowerCase();
-    if (heading || section !== "ranges" || line.text.startsWith(";")) continue;
-    const pair = /^(number|range\s*\d*)\s*=\s*(.*)$/i.exec(line.text);
+    const ion = section === "ions" && /^ion ?\d* ?= ?(.*)$/i.exec(line.text);
+    if (ion) listed.add(ion[1]);
+    if (heading || section !== "ranges") continue;
+    const pair = /^(number|range ?\d*) ?= ?(.*)$/i.exec(line.text);
     if (!pair) throw line.error("expected a line such as Range1=26.8 27.2 Al:1.");
     if (/^number$/i.test(pair[1]))
       declared = { line, count: line.count(pair[2], "the number of ranges") };
     else ranges.push(readRange(line, pair[2]));
   }
-  if (declared && declared.count > ranges.length) {
-    const found = `${counted(declared.count, "range")} are announced, but the file holds ${ranges.length}`;
-    throw declared.line.error(`${found}. It is truncated, or this number needs correcting.`);
-  }
+  if (declared) declared.line.checkCount(declared.count, ranges.length);
   if (ranges.length === 0)
     throw new InputError("there are no ranges under [Ranges].", { source: source.name });
-  return ranges.filter((range) => range !== undefined);
+  return identified(ranges, listed);
+}
+
+/** Writes ranges whose ions have compositions. */
+export function rrngText(ranges: readonly Range[]): string {
+  const elements = [...new Set(ranges.flatMap(({ composition }) => Object.keys(composition)))];
+  const rows = ranges.map(({ low, high, composition }, index) => {
+    const parts = Object.entries(composition).map(([element, count]) => `${element}:${count}`);
+    return `Range${index + 1}=${low.toFixed(4)} ${high.toFixed(4)} Vol:0.00000 ${parts.join(" ")} Color:808080`;
+  });
+  const ions = elements.map((element, index) => `Ion${index + 1}=${element}`);
+  const lines = ["[Ions]", `Number=${ions.length}`, ...ions];
+  return `${[...lines, "[Ranges]", `Number=${rows.length}`, ...rows].join("\n")}\n`;
 }

@@ -4,17 +4,25 @@ import { readFileSync } from "node:fs";
 import { extname, resolve } from "node:path";
 import { causeOf, InputError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
+import { hdf5 } from "../base/hdf5.js";
 import { counted, listed, rounded } from "../base/words.js";
-import { readRecord } from "../engine/cache/entry.js";
+import { ENTRY_FORMAT, readRecord } from "../engine/cache/entry.js";
 import { InputFile } from "../engine/input-file.js";
 import type { RunRecord } from "../engine/run/run.js";
 import { readCif } from "../formats/cif/cif.js";
+import { ionsNamed } from "../formats/ion-names.js";
 import { RANGE_EXTENSIONS, readRanges } from "../formats/ranges.js";
-import { openReconstruction, RECONSTRUCTION_FORMATS } from "../formats/reconstruction.js";
-import { describeResults } from "../formats/results-hdf5.js";
+import {
+  evidentFormat,
+  formatOf,
+  READERS,
+  RECONSTRUCTION_EXTENSIONS,
+} from "../formats/reconstruction/open.js";
+import { readIons } from "../formats/reconstruction/survey.js";
+import { describeResults, RESULTS_FORMAT } from "../formats/results-hdf5.js";
 import { atomsInCell, elementsOf } from "../science/crystal/phase.js";
 import { symmetryOf } from "../science/crystal/symmetry.js";
-import { emptyBox, growBox } from "../science/math/vector.js";
+import { distinctIons, Ranging } from "../science/specimen/ranging.js";
 
 /** The same facts for a program and for a reader. */
 export interface Inspection {
@@ -22,18 +30,30 @@ export interface Inspection {
   lines: string[];
 }
 
-async function inspectReconstruction(path: string): Promise<Inspection> {
-  const reconstruction = openReconstruction(path);
-  const bounds = emptyBox();
-  for await (const { positions } of reconstruction.batches()) growBox(bounds, positions);
-  const { format, ions } = reconstruction;
-  const spans = bounds.min.map(
-    (min, axis) => `${"xyz"[axis]}  ${rounded(min, 5)} to ${rounded(bounds.max[axis], 5)} nm`,
-  );
+/** Warnings follow the facts, and are in the JSON only if there are any. */
+function warned({ json, lines }: Inspection, warnings: string[]): Inspection {
   return {
-    json: { format, atoms: ions, bounds },
-    lines: [`Reconstruction (${format}): ${counted(ions, "ion")}`, ...spans],
+    json: warnings.length > 0 ? { ...json, warnings } : json,
+    lines: [...lines, ...warnings.map((warning) => `Warning: ${warning}`)],
   };
+}
+
+async function inspectReconstruction(path: string): Promise<Inspection> {
+  const format = formatOf(path);
+  const { count, bounds, labels, warnings, unitDoubt } = await readIons(path, { format });
+  const lines = [
+    `Reconstruction (${format}): ${counted(count, "ion")}`,
+    ...bounds.min.map(
+      (min, axis) => `${"xyz"[axis]}  ${rounded(min, 5)} to ${rounded(bounds.max[axis], 5)} nm`,
+    ),
+  ];
+  const names = distinctIons(ionsNamed(labels)).types.map(({ name }) => name);
+  const species = names.length > 0 ? names : undefined;
+  if (species) lines.push(`Species: ${species.join(", ")}`);
+  return warned(
+    { json: { format, atoms: count, bounds, species }, lines },
+    unitDoubt ? [...warnings, unitDoubt] : warnings,
+  );
 }
 
 function inspectRanges(path: string): Inspection {
@@ -42,10 +62,13 @@ function inspectRanges(path: string): Inspection {
     ({ low, high, name }) =>
       `${low.toFixed(4).padStart(9)} to ${high.toFixed(4).padStart(9)} Da  ${name}`,
   );
-  return {
-    json: { format, ranges },
-    lines: [`Range file (${format}): ${counted(ranges.length, "range")}`, ...rows],
-  };
+  const lines = [`Range file (${format}): ${counted(ranges.length, "range")}`, ...rows];
+  return warned(
+    { json: { format, ranges }, lines },
+    new Ranging(ranges)
+      .describeOverlaps()
+      .map((pair) => `Ranges overlap, and the narrower wins: ${pair}.`),
+  );
 }
 
 function inspectCif(path: string): Inspection {
@@ -64,14 +87,15 @@ function inspectCif(path: string): Inspection {
   };
 }
 
-async function inspectHdf5(path: string): Promise<Inspection> {
+async function inspectResults(path: string): Promise<Inspection> {
   const tables = await describeResults(path);
-  if (tables) {
-    const rows = Object.entries(tables).map(
-      ([name, table]) => `${name}: ${counted(table.rows, "row")} of ${table.columns.join(", ")}`,
-    );
-    return { json: { format: "results", tables }, lines: ["Results (HDF5)", ...rows] };
-  }
+  const rows = Object.entries(tables).map(
+    ([name, table]) => `${name}: ${counted(table.rows, "row")} of ${table.columns.join(", ")}`,
+  );
+  return { json: { format: "results", tables }, lines: ["Results (HDF5)", ...rows] };
+}
+
+async function inspectEntry(path: string): Promise<Inspection> {
   const record = await readRecord(path);
   const { content, provenance, summary } = record;
   const rows = content.datasets.map(({ name, rows: count }) => `${name}: ${counted(count, "row")}`);
@@ -80,6 +104,20 @@ async function inspectHdf5(path: string): Promise<Inspection> {
     json: { format: "cache", ...record },
     lines: [title, ...rows, ...(summary.findings ?? [])],
   };
+}
+
+/** HDF5 is a result or a cache entry if it says so, and otherwise a reconstruction. */
+async function inspectHdf5(path: string): Promise<Inspection> {
+  formatOf(path, "hdf5");
+  const file = (await hdf5())(path, "r");
+  let format: unknown;
+  try {
+    format = file.attribute("format");
+  } finally {
+    file.close();
+  }
+  if (format === RESULTS_FORMAT.name) return inspectResults(path);
+  return format === ENTRY_FORMAT.name ? inspectEntry(path) : inspectReconstruction(path);
 }
 
 function inspectRun(path: string): Inspection {
@@ -95,33 +133,32 @@ function inspectRun(path: string): Inspection {
 }
 
 const INSPECTORS: [string[], (path: string) => Inspection | Promise<Inspection>][] = [
-  [RECONSTRUCTION_FORMATS.map((format) => `.${format}`), inspectReconstruction],
+  [RECONSTRUCTION_EXTENSIONS, inspectReconstruction],
   [RANGE_EXTENSIONS, inspectRanges],
   [[".cif"], inspectCif],
-  [[".h5", ".hdf5"], inspectHdf5],
   [[".json"], inspectRun],
 ];
 
+function inspectByName(path: string): Inspection | Promise<Inspection> {
+  const extension = extname(path).toLowerCase();
+  if (READERS.hdf5.extensions.includes(extension)) return inspectHdf5(path);
+  const inspector = INSPECTORS.find(([extensions]) => extensions.includes(extension));
+  if (inspector) return inspector[1](path);
+  // A dump is often named for its time step.
+  if ((evidentFormat(path) ?? "text") !== "text") return inspectReconstruction(path);
+  const known = INSPECTORS.flatMap(([extensions]) => extensions);
+  throw new InputError(`its name must end in ${listed(known, "or")}.`, {
+    source: displayPath(path),
+  });
+}
+
 export async function inspectFile(name: string): Promise<Inspection> {
   const { path } = new InputFile(resolve(name));
-  const place = { source: displayPath(path) };
-  const inspector = INSPECTORS.find(([extensions]) =>
-    extensions.includes(extname(path).toLowerCase()),
-  );
-  if (!inspector) {
-    throw new InputError(
-      `its name must end in ${listed(
-        INSPECTORS.flatMap(([extensions]) => extensions),
-        "or",
-      )}.`,
-      place,
-    );
-  }
   try {
-    return await inspector[1](path);
+    return await inspectByName(path);
   } catch (error) {
     throw error instanceof InputError
       ? error
-      : new InputError(`cannot be read: ${causeOf(error)}.`, place);
+      : new InputError(`cannot be read: ${causeOf(error)}.`, { source: displayPath(path) });
   }
 }

@@ -1,38 +1,116 @@
 import { InputError } from "../base/errors.js";
-import { counted, grouped, percent } from "../base/words.js";
-import { setting } from "../engine/spec/schema.js";
+import { counted, listed, percent, quote } from "../base/words.js";
+import type { Entry } from "../engine/cache/entry.js";
+import { setting, type ValueOf } from "../engine/spec/schema.js";
 import { defineStep, SettingError } from "../engine/step.js";
-import { readRanges } from "../formats/ranges.js";
+import { ionsNamed } from "../formats/ion-names.js";
+import { MOST_RANGES, readRanges } from "../formats/ranges.js";
 import { sum } from "../science/math/statistics.js";
 import { BlockSorter, type TypedIons } from "../science/specimen/block-sort.js";
-import { Ranging, UNRANGED, type Range } from "../science/specimen/ranging.js";
+import {
+  distinctIons,
+  distinctRanges,
+  Ranging,
+  UNRANGED,
+  type IonType,
+  type Range,
+} from "../science/specimen/ranging.js";
 import { atomsMeta, AtomsWriter, elementCounts } from "./data/atoms.js";
 import { ATOMS, IONS } from "./data/types.js";
+import type { IonsMeta } from "./transcode.js";
 
 const BATCH_IONS = 2 ** 19;
 /** Atoms sorted in memory at a time, at 14 bytes each. */
 const SORTED_AT_A_TIME = 2 ** 24;
-/** Ion types are stored in 16 bits, and overlaps are found pair by pair. */
-const MOST_RANGES = 10_000;
 const OVERLAPS_NAMED = 5;
 
 interface RangingMeta {
   ions: number;
+  /** Whether ranges identified the ions, or else the names in their own file. */
   ranged: boolean;
+  named: boolean;
   overlaps: string[];
+  warnings: string[];
 }
 
-const describe = ({ name, low, high }: Range): string => `${name} ${low}–${high} Da`;
+/** How ions get their types: from the values of one dataset. */
+interface Identification {
+  types: IonType[];
+  dataset: "mass" | "species";
+  typeOf(value: number): number;
+  overlaps: string[];
+  warnings: string[];
+}
+
+const { text, number, choice, list, map, file, optional } = setting;
+
+const WRITTEN_RANGES = list(
+  "Ranges written out, with or without a file.",
+  map("One range.", {
+    name: text("The ion: an element, a formula such as Al2O, or any other name.", {
+      pattern: "\\S",
+      title: "a name",
+    }),
+    low: number("Its lower end, in Da."),
+    high: number("Its upper end, in Da."),
+  }),
+  { default: [], maxItems: MOST_RANGES },
+);
+
+function writtenRanges(written: ValueOf<typeof WRITTEN_RANGES>): Range[] {
+  const ions = ionsNamed(written.map(({ name }) => name.trim()));
+  return written.map(({ low, high }, index) => {
+    if (low <= high) return { low, high, ...ions[index] };
+    throw new SettingError(["ranges", index], `the range runs backwards, from ${low} to ${high}.`);
+  });
+}
+
+function byNames(species: IonType[], rangesGiven: boolean): Identification {
+  const { types, indices } = distinctIons(species);
+  const unknown = types
+    .filter(({ name, composition }) => name !== "unranged" && Object.keys(composition).length === 0)
+    .map(({ name }) => quote(name));
+  const shown = unknown.length > 6 ? [...unknown.slice(0, 5), "others"] : unknown;
+  const warnings = [
+    rangesGiven && "The file names its atoms and gives no masses, so the ranges were not used.",
+    unknown.length > 0 &&
+      `Atoms named ${listed(shown)} count as no element. For numbered types, give transcode their elements as \`types\`.`,
+  ].filter((warning) => warning !== false);
+  return { types, dataset: "species", typeOf: (label) => indices[label], overlaps: [], warnings };
+}
+
+/** Ranges come first, where there are masses for them to act on. */
+function identification(ions: Entry, ranges: Range[], keep: boolean): Identification {
+  const { hasMasses, species } = ions.meta as IonsMeta;
+  if (species && !(hasMasses && ranges.length > 0)) return byNames(species, ranges.length > 0);
+  if (!hasMasses && ranges.length > 0) {
+    throw new InputError(
+      "the reconstruction gives no mass-to-charge ratios, so it cannot be ranged. Leave out the ranges, " +
+        "or name the masses: in a table, head their column `mass`; for HDF5, give transcode `masses`.",
+    );
+  }
+  const ranging = new Ranging(ranges);
+  const types = keep ? [...ranging.types, { name: "unranged", composition: {} }] : ranging.types;
+  const fallback = keep ? types.length - 1 : UNRANGED;
+  function typeOf(mass: number): number {
+    const type = ranging.typeOf(mass);
+    return type === UNRANGED ? fallback : type;
+  }
+  return { types, dataset: "mass", typeOf, overlaps: ranging.describeOverlaps(), warnings: [] };
+}
 
 export const range = defineStep({
   name: "range",
-  version: 1,
+  version: 2,
   description: "Identifies ions by their mass-to-charge ratio, and sorts them into spatial blocks.",
   settings: {
-    file: setting.optional(
-      setting.file("The range file: RRNG or RNG. Without one, all ions count as one species."),
+    file: optional(
+      file(
+        "The range file: RRNG, RNG or ENV. With no ranges, ions are what their own file names them, or else one species.",
+      ),
     ),
-    unranged: setting.choice("What to do with ions outside every range.", ["drop", "keep"], {
+    ranges: WRITTEN_RANGES,
+    unranged: choice("What to do with ions outside every range.", ["drop", "keep"], {
       default: "drop",
     }),
   },
@@ -40,32 +118,22 @@ export const range = defineStep({
   output: ATOMS,
 
   // The ranges are keyed and not the file, so that new colours or comments rerun nothing.
-  prepare({ file, unranged }) {
-    const ranges = file ? readRanges(file.path).ranges : [];
-    if (ranges.length > MOST_RANGES) {
-      throw new SettingError(
-        ["file"],
-        `${counted(ranges.length, "range")} are more than the limit of ${grouped(MOST_RANGES)}.`,
-      );
-    }
-    return { ranges, unranged: file ? unranged : "keep" };
+  prepare(given) {
+    const filed = given.file ? readRanges(given.file.path).ranges : [];
+    const ranges = distinctRanges([...writtenRanges(given.ranges), ...filed]);
+    return { ranges, unranged: ranges.length > 0 ? given.unranged : "keep" };
   },
 
   async run({ settings, inputs, output, progress }) {
-    const ranging = new Ranging(settings.ranges);
-    const keep = settings.unranged === "keep";
-    const types = keep ? [...ranging.types, { name: "unranged", composition: {} }] : ranging.types;
-    const fallback = keep ? types.length - 1 : UNRANGED;
+    const method = identification(inputs.atoms, settings.ranges, settings.unranged === "keep");
+    const { types, dataset, overlaps, warnings } = method;
     const ions = inputs.atoms.dataset("mass").rows;
 
     function readBatch(batch: number): TypedIons {
       const rows = [batch * BATCH_IONS, Math.min(ions, (batch + 1) * BATCH_IONS)] as const;
-      const masses = inputs.atoms.read("mass", ...rows) as Float32Array;
-      const found = new Int32Array(masses.length);
-      for (let ion = 0; ion < masses.length; ion++) {
-        const type = ranging.typeOf(masses[ion]);
-        found[ion] = type === UNRANGED ? fallback : type;
-      }
+      const values = inputs.atoms.read(dataset, ...rows);
+      const found = new Int32Array(values.length);
+      for (let ion = 0; ion < values.length; ion++) found[ion] = method.typeOf(values[ion]);
       return { positions: inputs.atoms.read("position", ...rows) as Float32Array, types: found };
     }
 
@@ -90,15 +158,16 @@ export const range = defineStep({
           "Is this the range file of this reconstruction? Without one, all ions count as one species.",
       );
     }
-    const overlaps = ranging.overlaps.map(
-      ([winner, loser]) => `${describe(winner)} over ${describe(loser)}`,
-    );
-    writer.finish({ ions, ranged: settings.ranges.length > 0, overlaps } satisfies RangingMeta);
+    const named = dataset === "species";
+    const ranged = !named && settings.ranges.length > 0;
+    writer.finish({ ions, ranged, named, overlaps, warnings } satisfies RangingMeta);
   },
 
   summarize(result) {
-    const [meta, { ions, ranged, overlaps }] = [atomsMeta(result), result.meta as RangingMeta];
-    if (!ranged) return { findings: ["No ranges were given, so all ions count as one species."] };
+    const meta = atomsMeta(result);
+    const { ions, ranged, named, overlaps, warnings } = result.meta as RangingMeta;
+    if (!ranged && !named)
+      return { findings: ["No ranges were given, so all ions count as one species."] };
     const elements = elementCounts(meta);
     const atoms = sum(elements.map(([, count]) => count));
     const shares = elements
@@ -106,16 +175,18 @@ export const range = defineStep({
       .map(([element, count]) => `${element} ${percent(count, atoms)}`);
     const inRange = sum(meta.types.map(({ name, count }) => (name === "unranged" ? 0 : count)));
     const more =
-      overlaps.length > OVERLAPS_NAMED ? `; and ${overlaps.length - OVERLAPS_NAMED} more` : "";
+      overlaps.length > OVERLAPS_NAMED
+        ? `; and ${overlaps.length - OVERLAPS_NAMED} more, which \`apxtal inspect\` lists`
+        : "";
     return {
       findings: [
-        `${counted(inRange, "ion")} (${percent(inRange, ions)}) are ranged${shares.length ? ": " : ""}${shares.join(", ")}.`,
+        `${counted(inRange, "ion")} (${percent(inRange, ions)}) are ${named ? "named in the file" : "ranged"}${shares.length ? ": " : ""}${shares.join(", ")}.`,
       ],
       warnings: overlaps.length
         ? [
             `Ranges overlap, and the narrower wins: ${overlaps.slice(0, OVERLAPS_NAMED).join("; ")}${more}.`,
           ]
-        : [],
+        : warnings,
       figures: { ranged: inRange },
     };
   },

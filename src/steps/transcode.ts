@@ -1,55 +1,150 @@
-import { counted, rounded } from "../base/words.js";
+import { InputError } from "../base/errors.js";
+import { displayPath } from "../base/files.js";
+import { counted, listed, quote, rounded } from "../base/words.js";
 import { setting } from "../engine/spec/schema.js";
-import { defineStep } from "../engine/step.js";
-import {
-  openReconstruction,
-  RECONSTRUCTION_FORMATS,
-  type ReconstructionFormat,
-} from "../formats/reconstruction.js";
-import { emptyBox, growBox, type Box } from "../science/math/vector.js";
+import { defineStep, SettingError } from "../engine/step.js";
+import { ionsNamed } from "../formats/ion-names.js";
+import { formatOf, READERS, RECONSTRUCTION_FORMATS } from "../formats/reconstruction/open.js";
+import { readIons, type Request } from "../formats/reconstruction/survey.js";
+import { LENGTH_UNITS } from "../formats/reconstruction/units.js";
+import { distance, type Box } from "../science/math/vector.js";
+import type { IonType } from "../science/specimen/ranging.js";
 import { POSITION } from "./data/atoms.js";
 import { IONS } from "./data/types.js";
 
 export interface IonsMeta {
   count: number;
   bounds: Box;
+  /** Where the file gives none, the dataset `mass` is NaN. */
+  hasMasses: boolean;
+  /** Where the file names its atoms: what each value of the dataset `species` stands for. */
+  species?: IonType[];
+  warnings: string[];
+}
+
+/** In nm. Many ions within less than one unit cell cannot be a specimen. */
+const SMALLEST_SPECIMEN = 0.3;
+
+const { text, integer, choice, list, file, optional } = setting;
+
+function checkOptions(request: Request): void {
+  const { format, frame, positions, first = 1, last = Infinity } = request;
+  for (const option of new Set(Object.values(READERS).flatMap(({ takes = [] }) => takes))) {
+    if (request[option] === undefined || READERS[format].takes?.includes(option)) continue;
+    const takers = RECONSTRUCTION_FORMATS.filter((own) => READERS[own].takes?.includes(option));
+    const found = `${option} applies to ${listed(takers)} files, and this one is ${format}`;
+    throw new SettingError([option], `${found}. Leave it out.`);
+  }
+  if (frame === 0) throw new SettingError(["frame"], "frames count from 1, or back from -1.");
+  if (positions?.length === 2)
+    throw new SettingError(["positions"], "give one dataset of triples, or three: x, y and z.");
+  if (last < first) throw new SettingError(["last"], `last cannot be below first, ${first}.`);
+}
+
+/** The file's labels as ions. A number n stands for the nth of `types`, if they are given. */
+function speciesOf(labels: string[], types: string[] | undefined): IonType[] {
+  const isNumber = (label: string): boolean => /^\d+$/.test(label);
+  if (!types) return ionsNamed(labels);
+  if (!labels.some(isNumber))
+    throw new InputError("the file has no numbered types of atom. Leave out `types`.");
+  return ionsNamed(
+    labels.map((label) => {
+      const name = isNumber(label) ? (types[Number(label) - 1] as string | undefined) : label;
+      if (name !== undefined) return name;
+      throw new InputError(
+        `the file has atoms of type ${quote(label)}, but \`types\` names 1 to ${types.length}. Name each in order.`,
+      );
+    }),
+  );
 }
 
 export const transcode = defineStep({
   name: "transcode",
-  version: 1,
-  description: "Reads a reconstruction, in bounded memory.",
+  version: 2,
+  description: "Reads a reconstruction, or a run of its ions, in bounded memory.",
   settings: {
-    file: setting.file("The reconstruction: POS or ePOS."),
-    format: setting.optional(
-      setting.choice("Its format, if its extension does not say.", RECONSTRUCTION_FORMATS),
+    file: file(
+      "The reconstruction: POS, ePOS, APT, ATO, delimited text, XYZ, a LAMMPS dump or HDF5.",
     ),
+    format: optional(choice("Its format, if its extension does not say.", RECONSTRUCTION_FORMATS)),
+    unit: optional(
+      choice(
+        "The unit of its positions, in place of what the file or its format says.",
+        LENGTH_UNITS,
+      ),
+    ),
+    first: optional(integer("The first ion to keep, counted from 1.", { minimum: 1 })),
+    last: optional(integer("The last ion to keep.", { minimum: 1 })),
+    byteOrder: optional(choice("For POS and ePOS; big by default.", ["big", "little"])),
+    columns: optional(
+      list("For delimited text: each column's name, in place of a header.", text(""), {
+        minItems: 3,
+      }),
+    ),
+    frame: optional(
+      integer(
+        "For XYZ and LAMMPS: the frame to read, from 1, or back from -1. The first by default.",
+      ),
+    ),
+    types: optional(
+      list("For atoms with numbered types: the elements of types 1, 2 and so on.", text(""), {
+        minItems: 1,
+      }),
+    ),
+    positions: optional(
+      list(
+        "For HDF5 other than NXapm: the path of a dataset of triples, or those of x, y and z.",
+        text(""),
+        {
+          minItems: 1,
+          maxItems: 3,
+        },
+      ),
+    ),
+    masses: optional(text("For HDF5: the path of the mass-to-charge ratios.")),
   },
   inputs: {},
   output: IONS,
 
   // The format is keyed, since the same bytes under another extension are other ions.
-  prepare: ({ file, format }) => ({
-    file,
-    format: openReconstruction(file.path, format).format as ReconstructionFormat,
-  }),
+  prepare(given) {
+    const settings = { ...given, format: formatOf(given.file.path, given.format) };
+    checkOptions(settings);
+    // Opening checks the layout, so that `plan` and `validate` find a bad file too.
+    READERS[settings.format].open(given.file.path, settings);
+    return settings;
+  },
 
   async run({ settings, output, progress }) {
-    const reconstruction = openReconstruction(settings.file.path, settings.format);
-    const meta: IonsMeta = { count: 0, bounds: emptyBox() };
-    for await (const { positions, masses } of reconstruction.batches()) {
-      output.append("position", positions, POSITION);
-      output.append("mass", masses, { units: "Da", description: "Mass-to-charge ratio" });
-      growBox(meta.bounds, positions);
-      meta.count += masses.length;
-      await progress(meta.count, reconstruction.ions, "ions");
-    }
-    output.meta = meta;
+    const { path } = settings.file;
+    const survey = await readIons(path, settings, ({ positions, masses, species, share }, done) => {
+      if (masses.length > 0) {
+        output.append("position", positions, POSITION);
+        output.append("mass", masses, { units: "Da", description: "Mass-to-charge ratio" });
+        if (species) output.append("species", species, { description: "Index into the species" });
+      }
+      return progress(done, Math.round(done / share), "ions");
+    });
+    const { count, bounds, hasMasses, labels, warnings, unitDoubt } = survey;
+    if (unitDoubt && distance(bounds.min, bounds.max) < SMALLEST_SPECIMEN)
+      throw new InputError(unitDoubt, { source: displayPath(path) });
+    const species = speciesOf(labels, settings.types);
+    output.meta = {
+      count,
+      bounds,
+      hasMasses,
+      species: species.length > 0 ? species : undefined,
+      warnings: unitDoubt ? [...warnings, unitDoubt] : warnings,
+    } satisfies IonsMeta;
   },
 
   summarize(result) {
-    const { count, bounds } = result.meta as IonsMeta;
+    const { count, bounds, warnings } = result.meta as IonsMeta;
     const size = bounds.max.map((value, axis) => rounded(value - bounds.min[axis])).join(" × ");
-    return { findings: [`${counted(count, "ion")} in ${size} nm.`], figures: { ions: count } };
+    return {
+      findings: [`${counted(count, "ion")} in ${size} nm.`],
+      warnings,
+      figures: { ions: count },
+    };
   },
 });

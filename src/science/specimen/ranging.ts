@@ -15,11 +15,25 @@ export interface Range extends IonType {
 }
 
 export const UNRANGED = -1;
+/** Pairs grow as the square of the ranges, and nobody reads so many. */
+const MOST_OVERLAPS = 1000;
 
 /** Equal for ions that are the same: by composition in any order, or else by name. */
 function ionIdentity({ name, composition }: IonType): string {
   const parts = Object.entries(composition).sort(([a], [b]) => (a < b ? -1 : 1));
   return JSON.stringify(parts.length > 0 ? parts : name);
+}
+
+/** Each kind of ion once, in order of first appearance, and each given ion's index among them. */
+export function distinctIons(ions: readonly IonType[]): { types: IonType[]; indices: number[] } {
+  const [types, known] = [[] as IonType[], new Map<string, number>()];
+  const indices = ions.map(({ name, composition }) => {
+    const identity = ionIdentity({ name, composition });
+    const index = known.get(identity) ?? types.push({ name, composition }) - 1;
+    known.set(identity, index);
+    return index;
+  });
+  return { types, indices };
 }
 
 /** Each range once, in order of first appearance. */
@@ -37,8 +51,8 @@ export function distinctRanges(ranges: readonly Range[]): Range[] {
  * An end point that two ranges share belongs to the one that starts there.
  */
 export class Ranging {
-  readonly types: IonType[] = [];
-  /** Overlapping ranges of different ions, as [winner, loser]. */
+  readonly types: IonType[];
+  /** Overlapping ranges of different ions, as [winner, loser]; the first MOST_OVERLAPS of them. */
   readonly overlaps: [Range, Range][] = [];
   /** All end points, ascending. Masses are stored in 32 bits, so these are rounded alike. */
   readonly #ends: Float32Array;
@@ -47,19 +61,13 @@ export class Ranging {
   readonly #afterEnd: Int32Array;
 
   constructor(ranges: readonly Range[]) {
-    const typeIndex = new Map<string, number>();
+    const { types, indices } = distinctIons(ranges);
+    this.types = types;
     const byRank = ranges
-      .map((range) => {
-        const identity = ionIdentity(range);
-        if (!typeIndex.has(identity)) {
-          typeIndex.set(
-            identity,
-            this.types.push({ name: range.name, composition: range.composition }) - 1,
-          );
-        }
+      .map((range, index) => {
         const [low, high] = [Math.fround(range.low), Math.fround(range.high)];
         const width = Number((range.high - range.low).toPrecision(10));
-        return { range, low, high, width, type: typeIndex.get(identity) ?? UNRANGED };
+        return { range, low, high, width, type: indices[index] };
       })
       .sort((a, b) => a.width - b.width);
 
@@ -77,10 +85,17 @@ export class Ranging {
     });
     byRank.forEach((winner, rank) => {
       for (const loser of byRank.slice(rank + 1)) {
+        if (this.overlaps.length === MOST_OVERLAPS) return;
         const overlap = winner.low < loser.high && loser.low < winner.high;
         if (overlap && winner.type !== loser.type) this.overlaps.push([winner.range, loser.range]);
       }
     });
+  }
+
+  /** Each overlap in words. */
+  describeOverlaps(): string[] {
+    const describe = ({ name, low, high }: Range): string => `${name} ${low}–${high} Da`;
+    return this.overlaps.map(([winner, loser]) => `${describe(winner)} over ${describe(loser)}`);
   }
 
   /** An index into `types`, or UNRANGED. */

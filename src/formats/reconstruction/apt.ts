@@ -1,0 +1,123 @@
+/** APT, from AP Suite: little-endian; a file header, then a section for each quantity, with a header of its own. */
+
+import { statSync } from "node:fs";
+import { bytesAt } from "../../base/bytes.js";
+import { counted, grouped, listed, quote } from "../../base/words.js";
+import type { ReadOptions, Reconstruction } from "./ions.js";
+import { fileError, recordBatches, type Field } from "./records.js";
+import { lengthUnitOf } from "./units.js";
+
+export const APT_SIGNATURE = "APT\0";
+const FILE_HEADER = 540;
+const SECTION_HEADER = 148;
+/** Position's header adds a bounding box of six float32. */
+const POSITION_HEADER = 172;
+const FLOAT = 3;
+/** AP Suite knows some fifty quantities. */
+const MOST_SECTIONS = 1000;
+const AGAIN = "Copy or export it again.";
+
+interface Section extends Field {
+  name: string;
+  unit: string;
+  isFloat32: boolean;
+  count: number;
+  payload: number;
+}
+
+const wideText = (header: Buffer, offset: number, units: number): string =>
+  header.toString("utf16le", offset, offset + 2 * units).split("\0")[0];
+
+function sectionAt(path: string, start: number): Section {
+  const header = bytesAt(path, start, SECTION_HEADER);
+  const where = `the section at byte ${grouped(start)}`;
+  if (header.length < SECTION_HEADER)
+    throw fileError(path, `the file is truncated in the header of ${where}. ${AGAIN}`);
+  const [name, size] = [wideText(header, 12, 32), header.readInt32LE(4)];
+  const payload = Number(header.readBigInt64LE(140));
+  if (header.toString("latin1", 0, 4) !== "SEC\0" || size < SECTION_HEADER || payload < 0)
+    throw fileError(path, `the file is damaged: ${where} has no valid header. ${AGAIN}`);
+  return {
+    name,
+    unit: wideText(header, 100, 16),
+    isFloat32: header.readInt32LE(88) === FLOAT && header.readInt32LE(92) === 32,
+    offset: start + size,
+    stride: header.readInt32LE(96),
+    count: Number(header.readBigInt64LE(132)),
+    payload,
+  };
+}
+
+/** Walks the whole file, so that a wrong size anywhere shows as a missing signature or a wrong end. */
+function sectionsOf(path: string, first: number): Section[] {
+  const { size } = statSync(path);
+  const sections: Section[] = [];
+  for (let start = first; start < size && sections.length < MOST_SECTIONS;) {
+    const section = sectionAt(path, start);
+    if (section.name === "Position" && section.offset - start < POSITION_HEADER) {
+      // The bounding box may be there without being counted in the header's size.
+      const [end, box] = [section.offset + section.payload, POSITION_HEADER - SECTION_HEADER];
+      const follows = (at: number): boolean =>
+        at === size || (at < size && bytesAt(path, at, 4).toString("latin1") === "SEC\0");
+      if (!follows(end) && follows(end + box)) section.offset += box;
+    }
+    start = section.offset + section.payload;
+    if (start > size) {
+      const missing = `section ${quote(section.name)} lacks ${counted(start - size, "byte")}`;
+      throw fileError(path, `the file is truncated: ${missing}. ${AGAIN}`);
+    }
+    sections.push(section);
+  }
+  return sections;
+}
+
+function needed(path: string, sections: Section[], name: string, floats: number): Section {
+  const section = sections.find((own) => own.name === name);
+  if (!section) {
+    const others = listed(sections.slice(0, 20).map((own) => quote(own.name)));
+    throw fileError(
+      path,
+      `there is no ${name} section${others && `, only ${others}`}. Export it again with Position and Mass.`,
+    );
+  }
+  const { isFloat32, stride, count, payload } = section;
+  if (!isFloat32 || stride !== 4 * floats) {
+    const wanted = counted(floats, "32-bit float");
+    throw fileError(path, `section ${name} does not hold ${wanted} an ion. Export it as POS.`);
+  }
+  if (count < 0 || count * stride > payload) {
+    const found = `section ${name} announces ${counted(count, "ion")} in ${counted(payload, "byte")}`;
+    throw fileError(path, `the file is damaged: ${found}. ${AGAIN}`);
+  }
+  return section;
+}
+
+export function openApt(path: string, options: ReadOptions): Reconstruction {
+  const header = bytesAt(path, 0, FILE_HEADER);
+  if (header.toString("latin1", 0, 4) !== APT_SIGNATURE)
+    throw fileError(path, 'this is no AP Suite file, which starts with "APT". Check its name.');
+  if (header.length < FILE_HEADER || header.readInt32LE(4) < FILE_HEADER)
+    throw fileError(path, `the file is truncated or damaged within its header. ${AGAIN}`);
+  const sections = sectionsOf(path, header.readInt32LE(4));
+  const [position, mass] = [
+    needed(path, sections, "Position", 3),
+    needed(path, sections, "Mass", 1),
+  ];
+  const { count } = position;
+  if (mass.count !== count) {
+    const found = `${counted(count, "position")} and ${counted(mass.count, "mass", "masses")}`;
+    throw fileError(path, `the file is damaged: it holds ${found}. ${AGAIN}`);
+  }
+  const unit = options.unit ?? lengthUnitOf(position.unit || "nm");
+  if (!unit) {
+    const found = `the positions are in ${quote(position.unit)}, which is no known length`;
+    throw fileError(path, `${found}. Give transcode their \`unit\`.`);
+  }
+  const announced = Number(header.readBigInt64LE(532));
+  const records = { count, position, mass, littleEndian: true, unit };
+  const mismatch = `The file's header announces ${counted(announced, "ion")}, but its sections hold ${grouped(count)}.`;
+  return {
+    batches: () => recordBatches(path, records),
+    warnings: announced === count ? [] : [mismatch],
+  };
+}

@@ -1,0 +1,186 @@
+/** Delimited text, in nm unless the header says otherwise: perhaps a title, perhaps a header, and a row for each ion. */
+
+import { InputError, type Place } from "../../base/errors.js";
+import { LineReader } from "../../base/text.js";
+import { counted } from "../../base/words.js";
+import {
+  DECIMAL_COMMAS,
+  headingOf,
+  impliedHeadings,
+  layoutOf,
+  NAME_THEM,
+  namesAnyNumber,
+  namesAxes,
+  type Heading,
+} from "./columns.js";
+import { cellsOf, dialectOf, numbersAmong, type Dialect } from "./dialect.js";
+import type { ReadOptions, Reconstruction } from "./ions.js";
+import { rowBatches, type RowLayout } from "./rows.js";
+import { isMassUnit, lengthUnitOf } from "./units.js";
+
+/** The layout is judged from this many lines, or characters, and every later row is held to it. */
+const SAMPLE = { lines: 1000, characters: 2 ** 20 };
+const COMMENT = /^\s*(#|%|\/\/)+\s*(columns?\s*:)?/i;
+
+interface SampleLine {
+  number: number;
+  place: Place;
+  isComment: boolean;
+  cells: string[];
+}
+
+/** The headings, and the line on which the rows start. */
+interface Top {
+  headings: Heading[];
+  place: Place;
+  firstRow: number;
+  warnings: string[];
+}
+
+function sampleOf(path: string): { dialect: Dialect; sample: SampleLine[] } {
+  const lines = new LineReader(path);
+  const read: { text: string; number: number; place: Place }[] = [];
+  let characters = 0;
+  while (read.length < SAMPLE.lines && characters < SAMPLE.characters && lines.advanceToText()) {
+    read.push({ text: lines.text, number: lines.number, place: lines.place() });
+    characters += lines.text.length;
+  }
+  if (read.length === 0) throw new InputError("the file is empty.", { source: lines.source });
+  const dialect = dialectOf(read.map(({ text }) => text).filter((text) => !COMMENT.test(text)));
+  if (!dialect) {
+    throw new InputError(
+      "this is no table of atoms: no line holds x, y and z, separated by commas, semicolons, tabs or spaces.",
+      { source: lines.source },
+    );
+  }
+  const sample = read.map(({ text, ...where }) => ({
+    ...where,
+    isComment: COMMENT.test(text),
+    cells: cellsOf(text.replace(COMMENT, ""), dialect.separator),
+  }));
+  return { dialect, sample: sample.filter(({ cells }) => cells.some(Boolean)) };
+}
+
+/** Between spaces, the unit in `x (nm)` is a word of its own. */
+function headingsOf({ cells }: SampleLine, { separator }: Dialect): Heading[] {
+  const joined: string[] = [];
+  for (const cell of cells) {
+    if (separator === " " && joined.length > 0 && /^[([]/.test(cell))
+      joined[joined.length - 1] += cell;
+    else joined.push(cell);
+  }
+  return joined.map(headingOf);
+}
+
+const isRow = ({ isComment, cells }: SampleLine, { width }: Dialect): boolean =>
+  !isComment && cells.length === width && numbersAmong(cells) >= 3;
+
+/** Of the lines that name x, y and z, the last before the rows. One line of numbers may be part of a title. */
+function findHeader(sample: SampleLine[], dialect: Dialect): SampleLine | undefined {
+  const rows = sample.filter((line) => isRow(line, dialect));
+  const above = (row?: SampleLine): SampleLine[] =>
+    sample.filter(
+      (line) => line.number < (row?.number ?? 0) && namesAxes(headingsOf(line, dialect)),
+    );
+  const found = above(rows.at(0));
+  return (
+    found.findLast((line) => headingsOf(line, dialect).length === dialect.width) ??
+    found.at(-1) ??
+    above(rows.at(1)).at(-1)
+  );
+}
+
+function topWithHeader(header: SampleLine, sample: SampleLine[], dialect: Dialect): Top {
+  const headings = headingsOf(header, dialect);
+  let firstRow = header.number + 1;
+  // A line of units, or a rule, may stand under the header.
+  for (const { number, cells } of sample.filter((line) => line.number > header.number)) {
+    const units = cells.map((cell) => cell.replace(/^[([]|[)\]]$/g, ""));
+    const isUnit = (text: string): boolean => lengthUnitOf(text) !== undefined || isMassUnit(text);
+    if (numbersAmong(cells) === 0 && units.filter(isUnit).length >= 3)
+      headings.forEach((heading, column) => (heading.unit ??= units[column] || undefined));
+    else if (!/^[-=_+:]+$/.test(cells.join(""))) break;
+    firstRow = number + 1;
+  }
+  return { headings, place: header.place, firstRow, warnings: [] };
+}
+
+function topWithoutHeader(sample: SampleLine[], dialect: Dialect, named?: string[]): Top {
+  const { separator, width } = dialect;
+  // A damaged first row must not pass for a title.
+  const start = sample.findIndex(({ isComment, cells }) => {
+    const numbers = numbersAmong(cells);
+    return !isComment && numbers >= 2 && (cells.length === width || numbers === cells.length);
+  });
+  const { place, number: firstRow } = sample[start];
+  if (named) return { headings: named.map(headingOf), place, firstRow, warnings: [] };
+
+  const last = start > 0 ? sample[start - 1] : undefined;
+  const headings = last ? headingsOf(last, dialect) : [];
+  const isFull = separator !== " " && !last?.isComment && last?.cells.every(Boolean);
+  if (last && headings.length === width && (isFull || namesAnyNumber(headings))) {
+    throw new InputError(
+      "this header does not name x, y and z. Rename its columns, or give transcode the `columns` in order.",
+      last.place,
+    );
+  }
+  const rows = sample.filter((line) => isRow(line, dialect)).map(({ cells }) => cells);
+  const implied = impliedHeadings(rows, separator, place);
+  const titles = sample.slice(0, start).filter(({ isComment }) => !isComment).length;
+  const taken = implied.flatMap(({ name }) => name || []).join(", ");
+  const warning = `The table has ${counted(titles, "line")} of title and no header, so its columns were taken as ${taken}.`;
+  return { headings: implied, place, firstRow, warnings: titles > 0 ? [warning] : [] };
+}
+
+/** Spreadsheets pad the header or the rows with empty cells. Any other difference in width is refused. */
+function fittedHeadings({ headings, place }: Top, rows: string[][], dialect: Dialect): Heading[] {
+  const named = headings.findLastIndex(({ name }) => name !== "") + 1;
+  const filled = Math.max(...rows.map((cells) => cells.findLastIndex(Boolean) + 1));
+  const width = Math.max(named, Math.min(filled, headings.length));
+  if (filled <= width && width <= dialect.width) return headings.slice(0, width);
+  const split = dialect.separator === "," && filled > width && !rows.flat().join().includes(".");
+  throw new InputError(
+    split
+      ? DECIMAL_COMMAS
+      : `${counted(named, "column")} are named, but the rows have ${counted(filled, "value")}. ${NAME_THEM}`,
+    place,
+  );
+}
+
+function* rowsFrom(
+  lines: LineReader,
+  top: Top,
+  separator: string,
+  { width }: RowLayout,
+): Generator<string[]> {
+  while (lines.advance()) {
+    const { text, number } = lines;
+    // Files that were joined repeat their header.
+    const isHeader = text === top.place.excerpt && top.place.line !== top.firstRow;
+    if (number < top.firstRow || isHeader || COMMENT.test(text)) continue;
+    const cells = cellsOf(text, separator);
+    while (cells.length > width && cells.at(-1) === "") cells.pop();
+    if (cells.some(Boolean)) yield cells;
+  }
+}
+
+export function openDelimited(path: string, { columns, unit }: ReadOptions): Reconstruction {
+  const { dialect, sample } = sampleOf(path);
+  const header = columns ? undefined : findHeader(sample, dialect);
+  const top = header
+    ? topWithHeader(header, sample, dialect)
+    : topWithoutHeader(sample, dialect, columns);
+  const rows = sample
+    .filter((line) => line.number >= top.firstRow && isRow(line, dialect))
+    .map(({ cells }) => cells);
+  const layout = layoutOf(fittedHeadings(top, rows, dialect), rows, unit, top.place);
+  const labels: string[] = [];
+  return {
+    labels,
+    warnings: top.warnings,
+    batches() {
+      const lines = new LineReader(path);
+      return rowBatches(lines, rowsFrom(lines, top, dialect.separator, layout), layout, labels);
+    },
+  };
+}
