@@ -1,7 +1,8 @@
 /** results.h5: one group for each table, and one dataset for each column. */
 
 import { hdf5, type Attributes, type NumberArray } from "../base/hdf5.js";
-import type { Table } from "./table.js";
+import { eulerAngles, quaternions } from "./orientations.js";
+import { columnNamed, labelCodes, type Table } from "./table.js";
 
 export const RESULTS_FORMAT = { name: "apxtal results", version: 1 } as const;
 
@@ -17,6 +18,29 @@ export interface NamedTable {
     description?: string;
     slabs: Iterable<NumberArray>;
   }[];
+}
+
+/** A table's orientations again, under the names that NeXus gives them. No conformance is claimed. */
+function nexusArrays(table: Table): NamedTable["arrays"] {
+  const [angles, phase] = [eulerAngles(table), columnNamed(table, "phase")];
+  if (!angles || !phase?.labels) return [];
+  const key = ["none", ...phase.labels].map((name, code) => `${code}: ${name}`).join(", ");
+  return [
+    { name: "phase_id", description: key, slabs: [labelCodes(phase)] },
+    {
+      name: "orientation_euler",
+      row: [3],
+      units: "degree",
+      description: "Bunge angles",
+      slabs: [angles],
+    },
+    {
+      name: "orientation_quaternion",
+      row: [4],
+      description: "w, x, y, z; carries a crystal vector into the specimen frame",
+      slabs: [quaternions(angles, "wxyz")],
+    },
+  ];
 }
 
 export async function writeResults(path: string, tables: readonly NamedTable[]): Promise<void> {
@@ -45,7 +69,7 @@ export async function writeResults(path: string, tables: readonly NamedTable[]):
         } else file.append(dataset, values);
         file.annotate(dataset, { units, description });
       }
-      for (const { name, row, units, description, slabs } of arrays) {
+      for (const { name, row, units, description, slabs } of [...arrays, ...nexusArrays(table)]) {
         for (const slab of slabs) file.append(`${group}/${name}`, slab, row);
         file.annotate(`${group}/${name}`, { units, description });
       }

@@ -1,0 +1,52 @@
+/** What the writers of the export step share. */
+
+import { InputError } from "../../base/errors.js";
+import type { Entry } from "../../engine/cache/entry.js";
+import type { StepContext } from "../../engine/step.js";
+import { triplesOf, type Table } from "../../formats/table.js";
+
+/** A plane across an axis. With no `at`, the writer chooses. */
+export interface Slice {
+  normal: "x" | "y" | "z";
+  at?: number;
+}
+
+export interface Sources {
+  /** By the names of their ports. */
+  tables: [string, Entry][];
+  surface?: Entry;
+  atoms?: Entry;
+}
+
+export type Pieces = Iterable<string | Uint8Array> | AsyncIterable<Uint8Array>;
+
+export interface Exporter {
+  extensions: string[];
+  /** What one file holds, in words. */
+  holds: string;
+  /** Whether it can hold so many of each. */
+  accepts(counts: Record<keyof Sources, number>): boolean;
+  /** The file's content, in pieces of bounded size. */
+  write(
+    sources: Sources,
+    context: Pick<StepContext<{ slice?: Slice }, never>, "settings" | "output" | "scratch">,
+  ): Pieces;
+}
+
+/** The rows that have a place, and those places. A boundary between grains that do not touch has none. */
+export function placedRows(table: Table): { table: Table; positions: Float64Array } {
+  const positions = triplesOf(table, ["x", "y", "z"]);
+  if (!positions)
+    throw new InputError(
+      "the table has no columns x, y and z to place its rows. Write it as .csv or .h5.",
+    );
+  const isPlaced = (row: number): boolean =>
+    Number.isFinite(positions[3 * row] + positions[3 * row + 1] + positions[3 * row + 2]);
+  return {
+    table: table.map((column) => ({
+      ...column,
+      values: column.values.filter((_, row) => isPlaced(row)),
+    })),
+    positions: positions.filter((_, index) => isPlaced(Math.floor(index / 3))),
+  };
+}

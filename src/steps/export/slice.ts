@@ -1,0 +1,120 @@
+/** One plane of a map of ROIs, as the pixels of an .ang file. */
+
+import { InputError } from "../../base/errors.js";
+import { counted, grouped, rounded } from "../../base/words.js";
+import type { Entry } from "../../engine/cache/entry.js";
+import type { AngMap, Pixel } from "../../formats/ang.js";
+import type { Phase } from "../../science/crystal/phase.js";
+import { fromEuler, toEuler } from "../../science/crystal/rotation.js";
+import { standardSetting } from "../../science/crystal/standard-setting.js";
+import { highest } from "../../science/math/statistics.js";
+import { emptyBox, growBox, multiply, rowOf } from "../../science/math/vector.js";
+import { readRois, type RoiSet } from "../data/rois.js";
+import type { Slice } from "./exporter.js";
+
+/** Some 350 MB of text. */
+const MOST_PIXELS = 4_000_000;
+/** As a share of a cell. */
+const ROUNDING = 1e-6;
+
+function checkGrid({ centres, cell }: RoiSet): void {
+  for (let index = 0; index < centres.length; index++) {
+    const cells = centres[index] / cell[Math.floor(index / 3)] - 0.5;
+    if (Math.abs(cells - Math.round(cells)) < ROUNDING) continue;
+    throw new InputError(
+      "an .ang file holds a grid, and these ROIs lie on none. Leave out the rois step's count or centres, or write .xyz or .vtu.",
+    );
+  }
+}
+
+/** The middle of the layer of finest cells that cuts the most oriented ROIs, or else the most ROIs. Of equals, the most central. */
+function fullestLayer(rois: RoiSet, phases: ArrayLike<number>, axis: number, step: number): number {
+  const scores = new Map<number, number>();
+  for (let row = 0; row < phases.length; row++) {
+    const layers = Math.round(rois.cell[row] / step);
+    const first = Math.round(rois.centres[3 * row + axis] / step - layers / 2);
+    const weight = Number.isNaN(phases[row]) ? 1 : phases.length;
+    for (let layer = first; layer < first + layers; layer++)
+      scores.set(layer, (scores.get(layer) ?? 0) + weight);
+  }
+  const most = highest([...scores.values()], (score) => score);
+  const best = [...scores.keys()].filter((layer) => scores.get(layer) === most);
+  return (best.sort((a, b) => a - b)[best.length >> 1] + 0.5) * step;
+}
+
+/** The pixel of each ROI. Orientations go from each phase's frame to its standard one, and from the specimen's to the map's. */
+function pixelsOf(entry: Entry, frames: (readonly number[])[], axes: number[]) {
+  const names = ["phase", "phi1", "Phi", "phi2", "kappa", "atoms", "p_value", "error_deg"];
+  const [phases, phi1, Phi, phi2, kappa, atoms, p, error] = names.map((name) => entry.read(name));
+  const toMap = axes.flatMap((axis) => [0, 1, 2].map((other) => Number(other === axis)));
+  return (row: number): Pixel => {
+    const [pixel, phase] = [{ quality: kappa[row] || 0, signal: atoms[row] || 0 }, phases[row]];
+    if (Number.isNaN(phase)) return pixel;
+    const orientation = multiply(fromEuler([phi1[row], Phi[row], phi2[row]]), frames[phase]);
+    const euler = toEuler(multiply(toMap, orientation));
+    const solution = { phase, euler, confidence: 1 - (p[row] || 0), fit: error[row] || 0 };
+    return { ...pixel, solution };
+  };
+}
+
+/** The map, and in words where it lies. Its pixels are the finest cells, and each shows the finest ROI whose cell covers it. */
+export function sliceOf(entry: Entry, slice: Slice): { map: AngMap; finding: string } {
+  const { phases, layout } = entry.meta as { phases?: Phase[]; layout?: unknown };
+  if (!phases?.length || !layout || !entry.has("cell") || !entry.has("phi1"))
+    throw new InputError(
+      "an .ang file needs ROIs from an index or match step that was given phases.",
+    );
+  const rois = readRois(entry);
+  checkGrid(rois);
+  const { centres } = rois;
+  const cell = Array.from(rois.cell);
+  const step = cell.reduce((least, side) => Math.min(least, side), Infinity);
+  // A cyclic order keeps the map's frame right-handed.
+  const axes = [1, 2, 3].map((shift) => ("xyz".indexOf(slice.normal) + shift) % 3);
+  const at = slice.at ?? fullestLayer(rois, entry.read("phase"), axes[2], step);
+
+  // Every slice of a map has the same pixels, so that slices can be stacked.
+  const box = emptyBox();
+  const corner = (row: number, side: number): number[] =>
+    axes.map((axis) => rowOf(centres, row)[axis] + (side * cell[row]) / 2);
+  cell.forEach((_, row) => growBox(box, [...corner(row, -1), ...corner(row, 1)]));
+  const pixelAt = (place: number[]): number[] =>
+    [0, 1].map((axis) => Math.round((place[axis] - box.min[axis]) / step));
+  // Readers take a single row or column for a line scan.
+  const [columns, rows] = pixelAt(box.max).map((count) => Math.max(2, count));
+  if (columns * rows > MOST_PIXELS) {
+    const found = `the slice would have ${counted(columns * rows, "pixel")} of ${rounded(step)} nm`;
+    throw new InputError(`${found}, and the limit is ${grouped(MOST_PIXELS)}. Refine fewer times.`);
+  }
+
+  const cut = [...cell.keys()].filter(
+    (row) => Math.floor((at - centres[3 * row + axes[2]]) / cell[row] + 0.5 + ROUNDING) === 0,
+  );
+  if (cut.length === 0) {
+    const span = `${slice.normal} from ${rounded(box.min[2], 6)} to ${rounded(box.max[2], 6)} nm`;
+    throw new InputError(`no ROI lies at ${slice.normal} = ${at} nm. Their cells span ${span}.`);
+  }
+  const shown = new Int32Array(columns * rows).fill(-1);
+  for (const row of cut.sort((a, b) => cell[b] - cell[a])) {
+    const [[left, top], [right, bottom]] = [-1, 1].map((side) => pixelAt(corner(row, side)));
+    for (let line = top; line < bottom; line++)
+      shown.fill(row, line * columns + left, line * columns + right);
+  }
+
+  const settings = phases.map((phase) => ({ name: phase.name, ...standardSetting(phase) }));
+  const frames = settings.map(({ frame }) => frame);
+  const pixelOf = pixelsOf(entry, frames, axes);
+  function pixel(column: number, line: number): Pixel {
+    const row = shown[line * columns + column];
+    return row < 0 ? { quality: 0, signal: 0 } : pixelOf(row);
+  }
+  const start = [0, 1].map(
+    (axis) => `${"xyz"[axes[axis]]} = ${rounded(box.min[axis] + step / 2, 6)}`,
+  );
+  return {
+    map: { phases: settings, step, columns, rows, pixel },
+    finding:
+      `The .ang slice at ${slice.normal} = ${rounded(at, 6)} nm has ${columns} × ${rows} pixels ` +
+      `of ${rounded(step, 6)} nm, the first at ${start.join(", ")} nm.`,
+  };
+}
