@@ -47,7 +47,7 @@ function parse(source: SourceText): Parsed[] {
   if (verdict !== true) {
     const { msg, line, col } = verdict.err;
     const place = { source: source.name, line, column: col || 1, excerpt: source.lines[line - 1] };
-    throw new InputError(`not valid XML: ${msg.replace(/\s+/g, " ")}`, place);
+    throw new InputError(`not valid XML: ${msg.replace(/\s+/g, " ").slice(0, 300)}`, place);
   }
   try {
     return new XMLParser({
