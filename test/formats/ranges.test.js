@@ -14,10 +14,13 @@ const RRNG =
   "[Ions]\nNumber=2\nIon1=Al\nIon2=O\n[Ranges]\nNumber=2\nRange1=26.8 27.2 Vol:0.0166 Al:1 Color:33FFFF\nRange2=34.9 35.1 Vol:0.06 Al:2 O:1 Color:00FF00\n";
 const RNG =
   "2 2\nAluminium\nAl 0.2 1 1\nO\nO 0 0.8 1\n------- Al O\n. 26.8 27.2 1 0\n. 34.9 35.1 2 1\n";
+const ENV =
+  "Rev_2.0\n2 2\nAl 0.2 1 1\nAl2O 0 0.8 1\n# Ranges\n\nAl 26.8 27.2 16.6 1.0\nAl2O 34.9 35.1 60.0 1.0\n";
 
 describe.each([
   ["RRNG", RRNG],
   ["RNG", RNG],
+  ["ENV", ENV],
 ])("%s", (_, clean) => {
   it.each([
     ["as it is", (text) => text],
@@ -31,6 +34,14 @@ describe.each([
       "with a title, comments and blank lines",
       (text) => `My alloy\n# ranged today\n${text.replaceAll("\n", "\n\n")}`,
     ],
+    [
+      "with semicolons",
+      (text) =>
+        text
+          .replace(/(\d)\.(\d)/g, "$1,$2")
+          .replace(/^(?!#).*/gm, (line) => line.replaceAll(" ", ";")),
+    ],
+    ["in capitals", (text) => text.toUpperCase().replaceAll("AL2O", "Al2O")],
     ["with tabs and exponents", (text) => text.replace("26.8", "2.68E+01").replaceAll(" ", "\t")],
   ])("is read %s", (_, change) => expect(read(change(clean))).toEqual(RANGES));
 
@@ -59,6 +70,23 @@ it("RRNG may have keys in any case, repeated keys, counts with decimals, and onl
   ]);
 });
 
+it("a symbol in capitals is that element, and CO is a molecule unless the file says otherwise", () => {
+  const compositions = (...keys) =>
+    read(`[Ranges]\n${keys.map((key, n) => `Range${n}=${n} ${n + 0.5} ${key}:1\n`).join("")}`).map(
+      ({ composition }) => composition,
+    );
+  expect(compositions("TI", "SI", "CO")).toEqual([{ Ti: 1 }, { Si: 1 }, { Co: 1 }]);
+  expect(compositions("Co", "CO")).toEqual([{ Co: 1 }, { C: 1, O: 1 }]);
+  expect(read("[Ions]\nIon1=Co\n[RANGES]\nRANGE1=29 30 CO:1")[0].composition).toEqual({ Co: 1 });
+});
+
+it("ENV passes over the instrument's settings, and never takes a colour for a range", () => {
+  expect(read(`${ENV}# Flight length\n0.1005\n-3\n`)).toEqual(RANGES);
+  expect(read(ENV.replace("Rev_2.0\n", ""))).toEqual(RANGES);
+  for (const counts of ["1 2", "3 1"])
+    expect(() => read(ENV.replace("2 2", counts))).toThrow(/a\.txt:2:1: \d ions? should follow/);
+});
+
 it("RNG rows may start with an index or nothing, be all zeros, and be repeated in an extension", () => {
   const rows = "2 3\nAl\nAl 0 0 0\nO\nO 0 0 0\n---\n1 26.8 27.2 1 0\n-1 0.5 0 0\n34.9 35.1 2 1\n";
   expect(
@@ -83,6 +111,7 @@ it.for([
   ["R31_06365-v02.rrng", 72, { low: 17.977, composition: { H: 2, O: 1 } }],
   ["Si.RRNG", 25, { low: 57.819, composition: { Cr: 2, O: 1 } }],
   ["test_simple_syn.rrng", 6, { low: 0.9, name: "Cluster1" }],
+  ["ErMnO.env", 26, { low: 62.85, high: 63.13, name: "Mn2O", composition: { Mn: 2, O: 1 } }],
   ["all02.rng", 1, { low: 0, high: 400, name: "All" }],
 ])("the public file %s has %i ranges", ([name, count, one], context) => {
   const { ranges } = readRanges(sample(context, `ranges/${name}`));

@@ -72,7 +72,9 @@ function quantityAt(file: Hdf5File, path: string, width: number): Quantity {
 }
 
 function findNxapm(file: Hdf5File): string {
-  const found = file.paths().filter((path) => path.endsWith(NXAPM.positions));
+  const all = file.paths().filter((path) => path.endsWith(NXAPM.positions));
+  // Deeper ones are links to the same data.
+  const found = all.filter((path) => path.split("/").length === all[0].split("/").length);
   if (found.length === 1) return found[0];
   throw new InputError(
     found.length > 1
