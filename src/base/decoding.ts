@@ -61,13 +61,18 @@ export function* textPieces(path: string, longestLine: number): Generator<TextPi
   const kind = utf16Kind(head);
   const wide = kind && new TextDecoder(kind);
 
-  let [offset, rest] = [0, ""];
+  let [offset, lineEnds, rest] = [0, 0, ""];
   for (let more = true; more;) {
     const bytes = bytesAt(path, offset, PIECE_BYTES);
     offset += bytes.length;
     more = bytes.length === PIECE_BYTES;
     const raw = rest + (wide ? wide.decode(bytes, { stream: more }) : bytes.toString("latin1"));
-    if (raw.includes("\0")) throw refusal("this is binary data, not text.");
+    if (raw.includes("\0")) {
+      const line = lineEnds + withPlainLineEnds(raw.slice(0, raw.indexOf("\0"))).split("\n").length;
+      throw refusal(
+        `this is binary data, not text: line ${line} holds a zero byte. Check its name, or save it again.`,
+      );
+    }
     // The last two carriage returns wait, since a line feed may follow. DOS ends a file with Ctrl-Z.
     const end = more
       ? Math.max(raw.lastIndexOf("\n"), raw.lastIndexOf("\r", raw.length - 3)) + 1
@@ -76,6 +81,7 @@ export function* textPieces(path: string, longestLine: number): Generator<TextPi
     if (rest.length > longestLine)
       throw refusal(`a line is over ${longestLine} characters long. Were the line ends lost?`);
     const text = withPlainLineEnds(raw.slice(0, end));
+    for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) lineEnds++;
     yield { text: wide ? text : decodeEightBit(text), bytes: offset };
   }
 }

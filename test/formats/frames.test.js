@@ -65,7 +65,7 @@ print(json.dumps([(atoms.positions / 10).tolist(), atoms.get_chemical_symbols()]
     [XYZ.replace("pos:R:3", "pos:R:3:q:R:1"), /:3:1: this row has 4 values.*5 columns/],
     [XYZ.replace("pos:R", "vel:R"), /include no pos:R:3/],
     [XYZ.replace("pos:R:3", "pos:R"), /"pos:R" should be a property/],
-    ["1\n\n1.5 2.5 3.5 27\n", /a row of XYZ starts with its element/],
+    ["2\n\n0 0 0 27\n1.5 2.5 3.5 27\n", /:4:1: column 1 should name the atom, but holds "1\.5"/],
   ])("is refused at the fault, case %#", (text, message) =>
     expect(read("a.xyz", text)).rejects.toThrow(message),
   );
@@ -122,6 +122,7 @@ describe("a LAMMPS dump", () => {
   it.each([
     [dumpFrame("id vx vy vz", [[1, 1, 2, 3]]), /:9:1: the columns must include x y z/],
     [dumpFrame("x y z", [[1, 2, 3]], "xy xz yz\n0 1\n0 1\n0 1"), /:6:1: .* must hold 3 numbers/],
+    ["A data file\n4 atoms\n", /not a LAMMPS dump/],
     [dumpText(IONS, ELEMENTS).slice(0, 50), /truncated/],
     [dumpText(IONS, ELEMENTS).replace(/4 Al.*\n/, ""), /4 atoms are announced, but only 3 follow/],
   ])("is refused at the fault, case %#", (text, message) =>

@@ -45,7 +45,7 @@ const SEEDS = [
   ["a.csv", `Title\nx (nm),y,z,m,ion\n${IONS.map((ion) => `${ion},"Al"\n`).join("")}`, ions],
   ["a.txt", IONS.map((ion) => `${ion.join(" ")}\n`).join(""), ions],
   ["a.xyz", made.xyzText(IONS, ELEMENTS).repeat(2), ions],
-  ["a.dump", made.dumpFrame("type xs ys zs", IONS, "xy xz yz\n0 9 1\n0 9 1\n0 9 1"), ions],
+  ["a.dump", made.dumpFrame("xs ys zs mass", IONS, "xy xz yz\n0 9 1\n0 9 1\n0 9 1"), ions],
   ["a.rrng", "[Ions]\nIon1=Al\n[Ranges]\nNumber=1\nRange1=26.8 27.2 Al:1 Name:Al one\n", ranges],
   ["a.rng", "1 1\nAl\nAl 0 1 1\n--- Al\n. 26.8 27.2 1\n--- polyatomic extension\n0 0\n", ranges],
   ["a.env", "Rev_2.0\n1 1\nAl 0 1 1\nAl 26.8 27.2 16.6 1\n0.1\n", ranges],

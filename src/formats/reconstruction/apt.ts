@@ -7,7 +7,8 @@ import type { ReadOptions, Reconstruction } from "./ions.js";
 import { fileError, recordBatches, type Field } from "./records.js";
 import { lengthUnitOf } from "./units.js";
 
-export const APT_SIGNATURE = "APT\0";
+/** With the header's size, 540, since "APT\0" alone is also the x of an ion at 13 nm. */
+export const APT_SIGNATURE = "APT\0\x1c\x02\0\0";
 const FILE_HEADER = 540;
 const SECTION_HEADER = 148;
 /** Position's header adds a bounding box of six float32. */
@@ -94,7 +95,7 @@ function needed(path: string, sections: Section[], name: string, floats: number)
 
 export function openApt(path: string, options: ReadOptions): Reconstruction {
   const header = bytesAt(path, 0, FILE_HEADER);
-  if (header.toString("latin1", 0, 4) !== APT_SIGNATURE)
+  if (header.toString("latin1", 0, 4) !== "APT\0")
     throw fileError(path, 'this is no AP Suite file, which starts with "APT". Check its name.');
   if (header.length < FILE_HEADER || header.readInt32LE(4) < FILE_HEADER)
     throw fileError(path, `the file is truncated or damaged within its header. ${AGAIN}`);

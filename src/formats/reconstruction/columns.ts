@@ -29,6 +29,9 @@ const SPECIES = [
 
 export const NAME_THEM =
   "Add a header line such as x,y,z,mass, or give transcode the `columns` in order.";
+export const DECIMAL_COMMAS =
+  "commas seem both to separate the values and to mark their decimals. " +
+  "Save the table with semicolons or tabs between the values, or with decimal points.";
 
 /** From a cell such as `x (nm)`, `Position.X [Å]`, `x_nm` or `m/z`. */
 export function headingOf(cell: string): Heading {
@@ -100,6 +103,14 @@ export function layoutOf(
   return { width: headings.length, position, mass, species, unit: units[0], basis };
 }
 
+/** Whether four columns look like a count and a position. A lattice has one mass, or starts in the plane x = 0. */
+function startsWithCount([first, ...others]: number[][]): boolean {
+  const counts =
+    first.every((value) => Number.isInteger(value) && value >= 0) && first.some(Boolean);
+  const areFine = others.every((values) => !values.every(Number.isInteger));
+  return first.length > 3 && counts && areFine && new Set(others[2]).size > 1;
+}
+
 /** Headings for a table that has none: x, y, z and perhaps a mass, with perhaps a column of names anywhere. */
 export function impliedHeadings(rows: string[][], separator: string, place: Place): Heading[] {
   const columns = [...rows[0].keys()].filter((column) => rows.some((row) => row[column] !== ""));
@@ -111,19 +122,13 @@ export function impliedHeadings(rows: string[][], separator: string, place: Plac
     throw new InputError(DECIMAL_COMMAS, place);
   if (numeric.length < 3 || numeric.length > 4 || columns.length > numeric.length + 1)
     throw refusal(`its ${counted(columns.length, "column")} could be in any order`);
-  // A lattice can start with a run of whole coordinates, but then the others are round too.
-  const counts = rows.every((row) => /^\d+$/.test(row[numeric[0]]));
-  const isFine = (column: number): boolean => rows.some((row) => /[.,]\d/.test(row[column]));
-  if (numeric.length === 4 && counts && rows.length > 3 && numeric.slice(1).every(isFine)) {
-    const massesRepeat = new Set(rows.map((row) => row[numeric[3]])).size === 1;
-    if (!massesRepeat) throw refusal("its first number could be x, an index or a type");
-  }
+  const values = numeric.map((column) => rows.map((row) => cellNumber(row[column]) ?? NaN));
+  if (values.length === 4 && startsWithCount(values))
+    throw refusal("its first number could be x, an index or a type");
+  if (values.length === 4 && values[3].filter((mass) => mass < 0).length > 0.1 * rows.length)
+    throw refusal("its fourth number is often negative, and so no mass");
   return rows[0].map((_, column) => {
     if (!columns.includes(column)) return { name: "" };
     return { name: ["x", "y", "z", "mass"][numeric.indexOf(column)] ?? "element" };
   });
 }
-
-export const DECIMAL_COMMAS =
-  "commas seem both to separate the values and to mark their decimals. " +
-  "Save the table with semicolons or tabs between the values, or with decimal points.";

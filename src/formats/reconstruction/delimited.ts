@@ -13,19 +13,22 @@ import {
   namesAxes,
   type Heading,
 } from "./columns.js";
-import { cellsOf, dialectOf, numbersAmong, type Dialect } from "./dialect.js";
+import { cellsOf, dialectOf, numbersAmong, SEPARATORS, type Dialect } from "./dialect.js";
 import type { ReadOptions, Reconstruction } from "./ions.js";
 import { rowBatches, type RowLayout } from "./rows.js";
 import { isMassUnit, lengthUnitOf } from "./units.js";
 
 /** The layout is judged from this many lines, or characters, and every later row is held to it. */
 const SAMPLE = { lines: 1000, characters: 2 ** 20 };
-const COMMENT = /^\s*(#|%|\/\/)+\s*(columns?\s*:)?/i;
+/** A spreadsheet's error, such as #DIV/0!, is a bad value and no comment. */
+const COMMENT = /^\s*(?!#N\/A|#[A-Z/0]+[!?])(#|%|\/\/)+\s*(columns?\s*:)?/i;
 
 interface SampleLine {
   number: number;
   place: Place;
   isComment: boolean;
+  /** Without any mark of a comment. */
+  text: string;
   cells: string[];
 }
 
@@ -53,23 +56,35 @@ function sampleOf(path: string): { dialect: Dialect; sample: SampleLine[] } {
       { source: lines.source },
     );
   }
-  const sample = read.map(({ text, ...where }) => ({
-    ...where,
-    isComment: COMMENT.test(text),
-    cells: cellsOf(text.replace(COMMENT, ""), dialect.separator),
-  }));
+  const sample = read.map((line) => {
+    const text = line.text.replace(COMMENT, "");
+    return {
+      ...line,
+      isComment: text !== line.text,
+      text,
+      cells: cellsOf(text, dialect.separator),
+    };
+  });
   return { dialect, sample: sample.filter(({ cells }) => cells.some(Boolean)) };
 }
 
 /** Between spaces, the unit in `x (nm)` is a word of its own. */
-function headingsOf({ cells }: SampleLine, { separator }: Dialect): Heading[] {
+function splitHeadings(text: string, separator: string): Heading[] {
   const joined: string[] = [];
-  for (const cell of cells) {
+  for (const cell of cellsOf(text, separator)) {
     if (separator === " " && joined.length > 0 && /^[([]/.test(cell))
       joined[joined.length - 1] += cell;
     else joined.push(cell);
   }
   return joined.map(headingOf);
+}
+
+/** A header that was typed by hand may have another separator than the rows. */
+function headingsOf({ text }: SampleLine, { separator, width }: Dialect): Heading[] {
+  const own = splitHeadings(text, separator);
+  if (namesAxes(own)) return own;
+  const others = SEPARATORS.map((other) => splitHeadings(text, other));
+  return others.find((headings) => headings.length === width && namesAxes(headings)) ?? own;
 }
 
 const isRow = ({ isComment, cells }: SampleLine, { width }: Dialect): boolean =>

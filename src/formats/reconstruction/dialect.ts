@@ -4,7 +4,7 @@ import { highest } from "../../science/math/statistics.js";
 import { cellNumber, wordsOf } from "./rows.js";
 
 /** In order of preference. A space stands for any run of white space. */
-const SEPARATORS = ["\t", ";", ",", "|", " "];
+export const SEPARATORS = ["\t", ";", ",", "|", " "];
 
 export interface Dialect {
   separator: string;
@@ -12,7 +12,7 @@ export interface Dialect {
   width: number;
 }
 
-/** Cells may be in quotes, within which a separator is text and a quote is doubled. */
+/** Cells may be in quotes, within which a separator is text. */
 function quotedCells(line: string, separator: string): string[] {
   const cells = [""];
   let quoted = false;

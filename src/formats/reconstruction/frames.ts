@@ -14,8 +14,10 @@ export interface Frame {
 }
 
 export interface FrameSyntax {
-  /** Whether a line is the first of a frame. */
-  starts(line: string): boolean;
+  /** Matches the first line of a frame, and no row. */
+  start: RegExp;
+  /** What the file should be, to follow "this is not". */
+  expected: string;
   /** Reads a header from its first line, which is the current one, to its last. */
   header(lines: LineReader): Frame;
 }
@@ -24,7 +26,7 @@ export interface FrameSyntax {
 function* rowsOf(lines: LineReader, frame: Frame, syntax: FrameSyntax): Generator<string, boolean> {
   const announced = `${counted(frame.atoms, "atom")} are announced`;
   for (let row = 0; row < frame.atoms; row++) {
-    if (!lines.advanceToText() || syntax.starts(lines.text)) {
+    if (!lines.advanceToText() || syntax.start.test(lines.text)) {
       throw new InputError(
         `${announced}, but only ${grouped(row)} follow. The file is truncated, or this number needs correcting.`,
         frame.place,
@@ -33,7 +35,7 @@ function* rowsOf(lines: LineReader, frame: Frame, syntax: FrameSyntax): Generato
     yield lines.text;
   }
   while (lines.advanceToText()) {
-    if (syntax.starts(lines.text)) return true;
+    if (syntax.start.test(lines.text)) return true;
     if (lines.text.trimStart().startsWith("#")) continue;
     throw lines.error(
       `${announced} on line ${frame.place.line ?? 1}, but more lines follow. Correct that number, or remove them.`,
@@ -46,7 +48,7 @@ function* rowsOf(lines: LineReader, frame: Frame, syntax: FrameSyntax): Generato
 function seek(path: string, syntax: FrameSyntax, frames: number) {
   const lines = new LineReader(path);
   let [more, passed] = [lines.advanceToText(), 0];
-  while (more && !syntax.starts(lines.text)) more = lines.advanceToText();
+  while (more && !syntax.start.test(lines.text)) more = lines.advanceToText();
   for (; more && passed < frames; passed++) {
     const rows = rowsOf(lines, syntax.header(lines), syntax);
     let row = rows.next();
@@ -64,6 +66,11 @@ export function openFrames(path: string, syntax: FrameSyntax, wanted?: number): 
     const frame = wanted ?? 1;
     const before = frame > 0 ? frame - 1 : seek(path, syntax, Infinity).passed + frame;
     const { lines, passed, more } = seek(path, syntax, before < 0 ? Infinity : before);
+    if (!more && passed === 0) {
+      throw new InputError(`this is not ${syntax.expected}. Check its name, or write it again.`, {
+        source: lines.source,
+      });
+    }
     if (!more) {
       throw new InputError(
         `there is no frame ${frame}: the file holds ${counted(passed, "frame")}.`,

@@ -113,5 +113,6 @@ export function openLammps(path: string, options: ReadOptions): Reconstruction {
     }
   }
 
-  return openFrames(path, { starts: (line) => LAMMPS_ITEM.test(line), header }, options.frame);
+  const expected = "a LAMMPS dump, which starts with ITEM:";
+  return openFrames(path, { start: LAMMPS_ITEM, expected, header }, options.frame);
 }

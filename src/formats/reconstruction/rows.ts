@@ -21,9 +21,11 @@ export interface RowLayout {
 
 /** A column with more names than this holds no kinds of atom. */
 const MOST_LABELS = 2000;
-const NO_VALUE = /^(|-|[+-]?nan|n\/?a|#n\/a|null|none)$/i;
+/** How programs write a missing value. NA is one among numbers, and sodium among names. */
+const NO_NAME = /^(|-|[+-]?nan|#?n\/a|null|none)$/i;
+const isMissing = (cell: string): boolean => cell === "NA" || NO_NAME.test(cell);
 /** What stands for a blank in the column of species. */
-export const UNLABELLED = "unranged";
+const UNLABELLED = "unranged";
 
 export const wordsOf = (text: string): string[] => text.trim().split(/\s+/);
 
@@ -75,7 +77,6 @@ export function* rowBatches(
   function numberIn(cell: string, what: string): number {
     const value = numbers.read(cell);
     if (value !== undefined) return value;
-    if (what === "the mass" && NO_VALUE.test(cell)) return NaN;
     const advice = /\d[.,' ]\d{3}[.,]/.test(cell)
       ? "Write it with no thousands separator."
       : "Correct the line, or remove it.";
@@ -88,8 +89,15 @@ export function* rowBatches(
       const found = `column ${(species ?? 0) + 1} holds over ${grouped(MOST_LABELS)} different names`;
       throw lines.error(`${found}, so they are no elements. Rename or remove it.`, cell);
     }
-    // "Na" is sodium, though it matches a spelling of "not available".
-    const index = labels.push(NO_VALUE.test(cell) && !/^na$/i.test(cell) ? UNLABELLED : cell) - 1;
+    const number = cellNumber(cell);
+    if (number !== undefined && !Number.isInteger(number)) {
+      const found = `column ${(species ?? 0) + 1} should name the atom, but holds ${quote(cell)}`;
+      throw lines.error(
+        `${found}. Put the elements there, or name the columns in the header.`,
+        cell,
+      );
+    }
+    const index = labels.push(NO_NAME.test(cell) ? UNLABELLED : String(number ?? cell)) - 1;
     indices.set(cell, index);
     return index;
   }
@@ -121,7 +129,8 @@ export function* rowBatches(
       if (!Number.isFinite(positions[3 * count + axis]))
         throw lines.error(`${"xyz"[axis]} is ${value}, ${NO_POSITION}`, cells[position[axis]]);
     }
-    masses[count] = mass === undefined ? NaN : numberIn(cells[mass], "the mass");
+    masses[count] =
+      mass === undefined || isMissing(cells[mass]) ? NaN : numberIn(cells[mass], "the mass");
     if (species !== undefined)
       kinds[count] = indices.get(cells[species]) ?? indexOfNew(cells[species]);
     if (++count < BATCH_IONS) continue;

@@ -62,15 +62,8 @@ function columnsOf(lines: LineReader): Columns {
   if (list !== undefined) return listedColumns(lines, list);
   const plain: Columns = { width: 4, position: [1, 2, 3], species: 0 };
   if (!lines.advanceToText()) return plain;
-  const words = wordsOf(lines.text);
-  // A first number may be a type or an atomic number, but with decimals it can only be x.
-  if (/^[+-]?\d*[.,]\d/.test(words[0])) {
-    throw lines.error(
-      "a row of XYZ starts with its element. Add that, or name the columns in the comment, as in Properties=pos:R:3.",
-    );
-  }
   lines.putBack();
-  return { ...plain, width: Math.max(4, words.length) };
+  return { ...plain, width: Math.max(4, wordsOf(lines.text).length) };
 }
 
 export function openXyz(path: string, { unit = "A", frame }: ReadOptions): Reconstruction {
@@ -81,7 +74,8 @@ export function openXyz(path: string, { unit = "A", frame }: ReadOptions): Recon
     atomicNumbers = columns.atomicNumbers;
     return { atoms, place, layout: { ...columns, unit } };
   }
-  const frames = openFrames(path, { starts: (line) => XYZ_COUNT.test(line), header }, frame);
+  const syntax = { start: XYZ_COUNT, expected: "XYZ, which starts with a count of atoms", header };
+  const frames = openFrames(path, syntax, frame);
   return {
     ...frames,
     get labels() {
