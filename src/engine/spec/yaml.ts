@@ -10,7 +10,11 @@ function syntaxProblem(error: YAMLError, source: SourceText): Problem {
   // The parser runs out of stack before we can count.
   if (/call stack/.test(error.message)) return { message: TOO_DEEP, place };
   const bareExpression = /[{[].*(^|[^"'])\$\{\{/.test(place.excerpt ?? "");
-  const hint = bareExpression ? ' Inside { } or [ ], put "${{ }}" in quotes.' : "";
+  const hint = bareExpression
+    ? ' Inside { } or [ ], put "${{ }}" in quotes.'
+    : place.excerpt?.includes("\u00a0")
+      ? " The line holds a no-break space, as text copied from a web page can. Type a plain one."
+      : "";
   return { message: `not valid YAML: ${error.message.replace(/\.$/, "")}.${hint}`, place };
 }
 
