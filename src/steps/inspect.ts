@@ -67,7 +67,7 @@ function inspectRanges(path: string): Inspection {
     { json: { format, ranges }, lines },
     new Ranging(ranges)
       .describeOverlaps()
-      .map((pair) => `Ranges overlap, and the narrower wins: ${pair}.`),
+      .flatMap(({ rule, pairs }) => pairs.map((pair) => `${rule}: ${pair}.`)),
   );
 }
 

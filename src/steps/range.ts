@@ -96,7 +96,15 @@ function identification(ions: Entry, ranges: Range[], keep: boolean): Identifica
     const type = ranging.typeOf(mass);
     return type === UNRANGED ? fallback : type;
   }
-  return { types, dataset: "mass", typeOf, overlaps: ranging.describeOverlaps(), warnings: [] };
+  const resolved = ranging.describeOverlaps();
+  const warnings = resolved
+    .filter(({ pairs }) => pairs.length > 0)
+    .map(({ rule, pairs }) => {
+      const more = pairs.length - OVERLAPS_NAMED;
+      const rest = more > 0 ? `; and ${more} more, which \`apxtal inspect\` lists` : "";
+      return `${rule}: ${pairs.slice(0, OVERLAPS_NAMED).join("; ")}${rest}.`;
+    });
+  return { types, dataset: "mass", typeOf, overlaps: resolved[0].pairs, warnings };
 }
 
 export const range = defineStep({
@@ -165,7 +173,7 @@ export const range = defineStep({
 
   summarize(result) {
     const meta = atomsMeta(result);
-    const { ions, ranged, named, overlaps, warnings } = result.meta as RangingMeta;
+    const { ions, ranged, named, warnings } = result.meta as RangingMeta;
     if (!ranged && !named)
       return { findings: ["No ranges were given, so all ions count as one species."] };
     const elements = elementCounts(meta);
@@ -174,19 +182,11 @@ export const range = defineStep({
       .slice(0, 6)
       .map(([element, count]) => `${element} ${percent(count, atoms)}`);
     const inRange = sum(meta.types.map(({ name, count }) => (name === "unranged" ? 0 : count)));
-    const more =
-      overlaps.length > OVERLAPS_NAMED
-        ? `; and ${overlaps.length - OVERLAPS_NAMED} more, which \`apxtal inspect\` lists`
-        : "";
     return {
       findings: [
         `${counted(inRange, "ion")} (${percent(inRange, ions)}) are ${named ? "named in the file" : "ranged"}${shares.length ? ": " : ""}${shares.join(", ")}.`,
       ],
-      warnings: overlaps.length
-        ? [
-            `Ranges overlap, and the narrower wins: ${overlaps.slice(0, OVERLAPS_NAMED).join("; ")}${more}.`,
-          ]
-        : warnings,
+      warnings,
       figures: { ranged: inRange },
     };
   },

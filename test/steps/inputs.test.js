@@ -174,7 +174,7 @@ it("inspect gives species, and warns of ångström and of overlaps", async () =>
   const folder = project({
     "a.xyz": xyzText(IONS, NAMES),
     "a.pos": scaled(10),
-    "a.rrng": "[Ranges]\nRange1=1 5 H:1\nRange2=2 3 D:1\n",
+    "a.rrng": "[Ranges]\nRange1=1 5 H:1\nRange2=2 3 D:1\nRange3=4 6 H:1\n",
   });
   const [xyz, pos, ranges] = await Promise.all(
     ["a.xyz", "a.pos", "a.rrng"].map(async (name) => (await inspectFile(folder.path(name))).json),
@@ -182,5 +182,8 @@ it("inspect gives species, and warns of ångström and of overlaps", async () =>
   expect([xyz.format, xyz.atoms, xyz.species.sort()]).toEqual(["xyz", IONS.length, ["Al", "Sc"]]);
   expect(xyz.bounds.max[0]).toBeCloseTo(Math.max(...IONS.map(([x]) => x)), 5);
   expect(pos.warnings).toEqual([expect.stringContaining("ångström")]);
-  expect(ranges.warnings).toEqual([expect.stringContaining("D 2–3 Da over H 1–5 Da")]);
+  expect(ranges.warnings).toEqual([
+    "Ranges overlap, and the narrower wins: D 2–3 Da over H 1–5 Da.",
+    "Ranges of one ion overlap, and count as one: H 4–6 Da and H 1–5 Da.",
+  ]);
 });

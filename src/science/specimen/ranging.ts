@@ -54,6 +54,8 @@ export class Ranging {
   readonly types: IonType[];
   /** Overlapping ranges of different ions, as [winner, loser]; the first MOST_OVERLAPS of them. */
   readonly overlaps: [Range, Range][] = [];
+  /** Overlapping ranges of one ion, likewise. */
+  readonly joins: [Range, Range][] = [];
   /** All end points, ascending. Masses are stored in 32 bits, so these are rounded alike. */
   readonly #ends: Float32Array;
   /** The type at each end point, and between it and the next. */
@@ -85,17 +87,23 @@ export class Ranging {
     });
     byRank.forEach((winner, rank) => {
       for (const loser of byRank.slice(rank + 1)) {
-        if (this.overlaps.length === MOST_OVERLAPS) return;
-        const overlap = winner.low < loser.high && loser.low < winner.high;
-        if (overlap && winner.type !== loser.type) this.overlaps.push([winner.range, loser.range]);
+        if (winner.low >= loser.high || loser.low >= winner.high) continue;
+        const pairs = winner.type === loser.type ? this.joins : this.overlaps;
+        if (pairs.length < MOST_OVERLAPS) pairs.push([winner.range, loser.range]);
       }
     });
   }
 
-  /** Each overlap in words. */
-  describeOverlaps(): string[] {
-    const describe = ({ name, low, high }: Range): string => `${name} ${low}–${high} Da`;
-    return this.overlaps.map(([winner, loser]) => `${describe(winner)} over ${describe(loser)}`);
+  /** In words: each rule that resolves overlaps, and the pairs that it was applied to. */
+  describeOverlaps(): { rule: string; pairs: string[] }[] {
+    const words = (pairs: Range[][], link: string): string[] =>
+      pairs.map((pair) =>
+        pair.map(({ name, low, high }) => `${name} ${low}–${high} Da`).join(link),
+      );
+    return [
+      { rule: "Ranges overlap, and the narrower wins", pairs: words(this.overlaps, " over ") },
+      { rule: "Ranges of one ion overlap, and count as one", pairs: words(this.joins, " and ") },
+    ];
   }
 
   /** An index into `types`, or UNRANGED. */
