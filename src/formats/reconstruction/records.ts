@@ -22,7 +22,7 @@ export interface Records {
   unit: LengthUnit;
 }
 
-export const viewOf = (bytes: Buffer): DataView =>
+const viewOf = (bytes: Buffer): DataView =>
   new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 export const fileError = (path: string, message: string): InputError =>

@@ -6,11 +6,11 @@ import { csvPieces } from "../../formats/csv.js";
 import { atomsXyz, tableXyz } from "../../formats/extended-xyz.js";
 import { rrngText } from "../../formats/rrng.js";
 import { vtuPieces } from "../../formats/vtu.js";
-import type { DistanceField } from "../../science/geometry/distance-field.js";
+import { DistanceField } from "../../science/geometry/distance-field.js";
 import { levelMesh } from "../../science/surface/level-mesh.js";
 import type { Mesh } from "../../science/surface/mesh.js";
 import { atomsMeta } from "../data/atoms.js";
-import { readOutline } from "../data/surface.js";
+import type { SurfaceMeta } from "../data/surface.js";
 import { readTable } from "../data/table.js";
 import { placedRows, type Exporter } from "./exporter.js";
 import { resultsPieces } from "./results.js";
@@ -18,7 +18,11 @@ import { sliceOf } from "./slice.js";
 import { atomBatches, madeRanges, posPieces } from "./specimen.js";
 
 function meshOf(surface: Entry): Mesh {
-  if (!surface.has("triangle")) return levelMesh(readOutline(surface) as DistanceField);
+  const meta = surface.meta as SurfaceMeta;
+  if (meta.method === "voxels") {
+    const distances = surface.read("distance") as Float32Array;
+    return levelMesh(new DistanceField(meta.grid, distances, meta.bounds));
+  }
   return {
     vertices: surface.read("vertex") as Float32Array,
     triangles: surface.read("triangle") as Uint32Array,
