@@ -8,25 +8,53 @@ import { fileURLToPath } from "node:url";
 import { stringify } from "yaml";
 
 const BIN = fileURLToPath(new URL("../bin/apxtal.js", import.meta.url));
+const USAGE = new URL("usage.js", import.meta.url).href;
 export const folder = mkdtempSync(join(tmpdir(), "apxtal-bench-"));
 process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
 process.on("SIGINT", () => process.exit(130));
 
+/** Runs the command line, and returns its time from start to end, its processor time and its peak memory. */
 export function apxtal(...args) {
-  const { status, stderr } = spawnSync(process.execPath, [BIN, ...args], {
+  const start = performance.now();
+  const { status, stderr } = spawnSync(process.execPath, ["--import", USAGE, BIN, ...args], {
     cwd: folder,
     encoding: "utf8",
     maxBuffer: 2 ** 28,
   });
   if (status !== 0) throw new Error(stderr);
+  const seconds = (performance.now() - start) / 1000;
+  const usage = JSON.parse(readFileSync(join(folder, "usage.json"), "utf8"));
+  const processorSeconds = (usage.userCPUTime + usage.systemCPUTime) / 1e6;
+  return { seconds, processorSeconds, bytes: 1024 * usage.maxRSS };
 }
+
+export const write = (name, value) => writeFileSync(join(folder, name), stringify(value));
+export const lastRun = () => JSON.parse(readFileSync(join(folder, "out", "run.json"), "utf8"));
+/** The headline figures of all its steps. */
+export const lastFigures = () => Object.assign({}, ...lastRun().steps.map((step) => step.figures));
+export const set = (values) =>
+  Object.entries(values).flatMap(([name, value]) => ["--set", `${name}=${value}`]);
 
 /** Runs these steps as a pipeline, and returns their records by id. */
 export function runSteps(steps, ...options) {
-  writeFileSync(join(folder, "bench.yaml"), stringify({ apxtal: 1, steps }));
+  write("bench.yaml", { apxtal: 1, steps });
   apxtal("run", "bench.yaml", "--out", "out", ...options);
-  const run = JSON.parse(readFileSync(join(folder, "out", "run.json"), "utf8"));
-  return Object.fromEntries(run.steps.map((step) => [step.id, step]));
+  return Object.fromEntries(lastRun().steps.map((step) => [step.id, step]));
+}
+
+/** Makes a specimen, and leaves just NAME.pos and NAME.rrng. */
+export function makePos(name, specimen) {
+  const as = (kind) => ({
+    uses: "export",
+    in: { atoms: "atoms" },
+    with: { file: `${name}.${kind}` },
+  });
+  const steps = { atoms: { uses: "synthesize", with: specimen }, pos: as("pos") };
+  if (specimen.phases !== "random") steps.ranges = as("rrng");
+  write("make.yaml", { apxtal: 1, steps });
+  const cost = apxtal("run", "make.yaml", "--out", ".", "--cache", "making");
+  rmSync(join(folder, "making"), { recursive: true });
+  return cost;
 }
 
 /** The rows of a CSV that the last run wrote, as objects of text. No cell may hold a comma. */

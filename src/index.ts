@@ -14,6 +14,7 @@ import { BUILT_IN_STEPS } from "./steps/registry.js";
 export { InputError } from "./base/errors.js";
 export { setting } from "./engine/spec/schema.js";
 export { defineStep, SettingError } from "./engine/step.js";
+export { readResults } from "./formats/results-hdf5.js";
 export { readTable, writeTable } from "./steps/data/table.js";
 export * as types from "./steps/data/types.js";
 export type { RunEvent } from "./engine/run/events.js";

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
 import { project, ROOT } from "./support/cli.js";
+import { angleOff, eulerOf, RRNG, smallCrystal } from "./support/specimens.js";
 
 const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => join("docs", name))];
 const matches = (pattern) =>
@@ -22,4 +23,24 @@ it("the manual's links lead somewhere", () => {
   expect(links.filter(([page, target]) => !existsSync(join(ROOT, dirname(page), target)))).toEqual(
     [],
   );
+});
+
+it("the tutorial's commands run as they are written", () => {
+  const text = readFileSync(join(ROOT, "docs", "tutorial.md"), "utf8");
+  const [, pipeline] = /```yaml\r?\n([^`]*)```/.exec(text);
+  const own = project({ "x.pos": smallCrystal(), "x.rrng": RRNG, "alloy.yaml": pipeline });
+  const commands = [...text.matchAll(/^apxtal (.*?)\r?$/gm)].map(([, line]) => line.split(" "));
+  expect(commands.length).toBeGreaterThan(5);
+  for (const command of commands) {
+    const { status, stderr } = own.cli(...command);
+    expect(status, stderr).toBe(0);
+  }
+  expect(angleOff(eulerOf(own.csv("results/grains.csv")[0]), [10, 20, 30])).toBeLessThan(0.2);
+  for (const name of [
+    "results/report.html",
+    "radii/report.html",
+    "results/alloy/rois.vtu",
+    "alloy.lock",
+  ])
+    expect(own.has(name), name).toBe(true);
 });

@@ -125,6 +125,16 @@ export class Hdf5File {
     });
   }
 
+  /** A whole dataset of one dimension: numbers, or text. */
+  readColumn(path: string): Float64Array | string[] {
+    return guarded(() => {
+      const { dataset, shape } = this.#open(path);
+      const isText = !NUMERIC_CLASSES.includes(dataset.metadata.type);
+      if (!isText) return Float64Array.from(shape[0] > 0 ? (dataset.value as NumberArray) : []);
+      return shape[0] > 0 ? (dataset.value as string[]) : [];
+    });
+  }
+
   /** A block of a dataset that another program wrote, as doubles. `spans` are [start, end) for each axis. */
   readNumbers(path: string, spans: [number, number][]): Float64Array {
     return guarded(() => {

@@ -1,6 +1,9 @@
 /** results.h5: one group for each table, and one dataset for each column. */
 
-import { hdf5, type Attributes, type NumberArray } from "../base/hdf5.js";
+import { statSync } from "node:fs";
+import { causeOf, InputError } from "../base/errors.js";
+import { displayPath } from "../base/files.js";
+import { hdf5, type Attributes, type Hdf5File, type NumberArray } from "../base/hdf5.js";
 import { eulerAngles, quaternions } from "./orientations.js";
 import { columnNamed, labelCodes, type Table } from "./table.js";
 
@@ -79,21 +82,47 @@ export async function writeResults(path: string, tables: readonly NamedTable[]):
   }
 }
 
+/** Calls `read` for each table of a results file, with the names of its columns. */
+async function eachTable<T>(
+  path: string,
+  read: (file: Hdf5File, table: string, columns: string[]) => T,
+): Promise<Record<string, T>> {
+  const open = await hdf5();
+  let file: Hdf5File | undefined;
+  try {
+    statSync(path);
+    const own = (file = open(path, "r"));
+    if (own.attribute("format") !== RESULTS_FORMAT.name)
+      throw new Error("it is not a results file of apxtal");
+    if (Number(own.attribute("format_version")) > RESULTS_FORMAT.version)
+      throw new Error("a later release of apxtal wrote it");
+    const names = (name: string, group = ""): string[] =>
+      JSON.parse(String(own.attribute(name, group))) as string[];
+    return Object.fromEntries(
+      names("tables").map((table) => [table, read(own, table, names("columns", table))]),
+    );
+  } catch (error) {
+    throw new InputError(`cannot be read: ${causeOf(error)}.`, { source: displayPath(path) });
+  } finally {
+    file?.close();
+  }
+}
+
 /** The tables of a results file, with their sizes and column names. */
-export async function describeResults(
+export function describeResults(
   path: string,
 ): Promise<Record<string, { rows: number; columns: string[] }>> {
-  const file = (await hdf5())(path, "r");
-  try {
-    const names = (name: string, group = ""): string[] =>
-      JSON.parse(String(file.attribute(name, group))) as string[];
-    return Object.fromEntries(
-      names("tables").map((group) => {
-        const columns = names("columns", group);
-        return [group, { rows: file.shape(`${group}/${columns[0]}`)[0], columns }];
-      }),
-    );
-  } finally {
-    file.close();
-  }
+  return eachTable(path, (file, table, columns) => ({
+    rows: file.shape(`${table}/${columns[0]}`)[0],
+    columns,
+  }));
+}
+
+/** Every column of a results.h5, by table and name. A cell that does not apply is NaN, or empty text. */
+export function readResults(
+  path: string,
+): Promise<Record<string, Record<string, Float64Array | string[]>>> {
+  return eachTable(path, (file, table, columns) =>
+    Object.fromEntries(columns.map((name) => [name, file.readColumn(`${table}/${name}`)])),
+  );
 }

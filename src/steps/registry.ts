@@ -2,7 +2,7 @@ import type { StepRegistry } from "../engine/step.js";
 import { compare } from "./compare.js";
 import { dictionary } from "./dictionary/build.js";
 import { match } from "./dictionary/match.js";
-import { exportStep } from "./export.js";
+import { exportStep } from "./export/step.js";
 import { fourier } from "./fourier.js";
 import { boundaries } from "./grains/boundaries.js";
 import { grains } from "./grains/grains.js";
@@ -13,6 +13,7 @@ import { intersect } from "./intersect.js";
 import { range } from "./range.js";
 import { refine } from "./refine.js";
 import { rois } from "./rois.js";
+import { select } from "./select.js";
 import { harmonics } from "./signature/harmonics.js";
 import { sdm } from "./signature/sdm.js";
 import { signature } from "./signature/step.js";
@@ -26,6 +27,7 @@ const STEPS = [
   transcode,
   range,
   synthesize,
+  select,
   surface,
   rois,
   index,

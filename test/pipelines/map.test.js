@@ -311,5 +311,6 @@ it("inspect describes a reconstruction, a range file and a result", () => {
     composition: { Al: 1 },
   });
   expect(inspect("out/results.h5").tables.rois.rows).toBe(rows.length);
-  expect(folder.refuses("inspect", "out/rois.csv")).toMatch(/must end in \.pos/);
+  folder.write("notes.doc", "words");
+  expect(folder.refuses("inspect", "notes.doc")).toMatch(/\.pos/);
 });

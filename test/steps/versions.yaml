@@ -16,6 +16,7 @@ steps:
   synthesize:
     uses: synthesize
     with: { phases: [Al, Al3Sc], size: 10 nm, grainSize: 10 nm, sigmaZ: 0.025 nm, kept: 0.8 }
+  select: { uses: select, in: { atoms: synthesize }, with: { box: { z: [0, 3] }, species: Al } }
   made-surface: { uses: surface, in: { atoms: synthesize } }
   made-rois: { uses: rois, in: { surface: made-surface }, with: { edge: keep, spacing: 2.5 nm } }
   few: { uses: rois, in: { surface: made-surface }, with: { count: 3 } }

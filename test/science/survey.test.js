@@ -1,0 +1,103 @@
+import { expect, it } from "vitest";
+import { BUILT_IN_PHASES } from "../../src/science/crystal/built-in.js";
+import { toEuler } from "../../src/science/crystal/rotation.js";
+import { candidateOf } from "../../src/science/indexing/candidate.js";
+import { Indexer } from "../../src/science/indexing/indexer.js";
+import { Survey } from "../../src/science/indexing/survey.js";
+import { scoped } from "../../src/science/kernels/kernels.js";
+import { Cloud } from "../../src/science/signal/cloud.js";
+import { recipeFor, wavesAt } from "../../src/science/signal/waves.js";
+import { aluminium, kappaAt, withCloud, within } from "../support/clouds.js";
+import {
+  angleOff,
+  bunge,
+  crystalBall,
+  CRYSTALS,
+  randomIons,
+  turn,
+  uniform,
+} from "../support/specimens.js";
+
+const band = { least: 2, most: 10 };
+const al = candidateOf(BUILT_IN_PHASES.get("Al"), band);
+const FIRST = [0, 0, 0];
+/** 60° about [111]: the rows of that rotation are (2, −1, 2)/3, (2, 2, −1)/3 and (−1, 2, 2)/3. */
+const TWIN = [63.43495, 48.18969, 333.43495];
+/** Along x, in fine steps through the boundary at 0. The first to be searched is the middle one. */
+const CENTRES = Array.from({ length: 60 }, (_, index) => [((index * 7) % 60) / 8 - 3.7, 0, 0]);
+
+/** Surveys a specimen that is aluminium at x < 0, and the given ions beyond. */
+function survey(beyond) {
+  const ions = [...grain(FIRST).filter(([x]) => x < 0), ...beyond.filter(([x]) => x >= 0)];
+  const atomsOf = (row) =>
+    within(
+      ions.map(([x, y, z]) => [x - CENTRES[row][0], y, z]),
+      2,
+    );
+  const settings = {
+    candidates: [al],
+    band,
+    significance: 1e-4,
+    tolerance: 0.12,
+    neighbours: true,
+  };
+  return scoped(() => {
+    const clouds = CENTRES.map((_, row) => Cloud.of(atomsOf(row).flat()));
+    const [indexer, found] = [new Indexer(2, settings), []];
+    const own = new Survey(
+      CENTRES,
+      2,
+      settings,
+      (row) => clouds[row],
+      (row, finding) => (found[row] = finding),
+    );
+    let searched = 0;
+    for (const rows of own.rounds()) {
+      searched += rows.length;
+      for (const row of rows) own.record(row, indexer.examine(clouds[row]), clouds[row].count);
+    }
+    const rois = found.map((finding, row) => ({
+      ...finding,
+      x: CENTRES[row][0],
+      full: indexer.examine(clouds[row]),
+    }));
+    return { rois, searched };
+  });
+}
+
+const grain = (euler) =>
+  crystalBall(CRYSTALS.Al, { euler, radius: 6.5, random: uniform(2), sigmaZ: 0.025 });
+const anglesOf = ({ orientation }) => toEuler(orientation.rotation);
+
+it.each([
+  ["a general boundary", [40, 30, 70]],
+  ["a twin", TWIN],
+  ["a boundary of 6°", [6, 0, 0]],
+])("no grain bleeds across %s, and few ROIs are searched", (_, second) => {
+  const { rois, searched } = survey(grain(second));
+  expect(searched).toBeLessThan(rois.length / 2);
+  for (const roi of rois.filter(({ x }) => Math.abs(x) > 0.3)) {
+    expect(angleOff(anglesOf(roi), roi.x < 0 ? FIRST : second)).toBeLessThan(1.5);
+    expect(angleOff(anglesOf(roi), anglesOf(roi.full))).toBeLessThan(0.2);
+    expect(roi.planes.kappa).toBeCloseTo(roi.full.planes.kappa, 2);
+  }
+});
+
+it("a lattice is not carried into random points", () => {
+  const { rois } = survey(randomIons([13, 5, 5], 60, uniform(4)));
+  expect(rois.map(({ status }) => status)).toEqual(rois.map(({ full }) => full.status));
+  expect(new Set(rois.filter(({ x }) => x > 2).map(({ status }) => status))).toEqual(
+    new Set(["none"]),
+  );
+});
+
+it("waves made as products are within 0.0001 of the direct sum in κ", () => {
+  const indices = al.reflections.map(({ hkl }) => hkl);
+  const recipe = recipeFor(indices);
+  expect(recipe.filter((term, at) => at % 3 === 1 && term === 0)).toHaveLength(3);
+  for (const ions of [aluminium(2), aluminium(2, { sigmaZ: 0.025 })]) {
+    const vectors = indices.map((hkl) => turn(bunge([8, 8, 8]), hkl).map((value) => value / 0.405));
+    for (const { k, amplitude } of withCloud(ions, (cloud) => wavesAt(cloud, vectors, recipe)))
+      expect(Math.abs(amplitude / ions.length - kappaAt(ions, k))).toBeLessThan(1e-4);
+  }
+});
