@@ -9,7 +9,7 @@ import {
 } from "../dist/science/crystal/rotation.js";
 import { symmetryOf } from "../dist/science/crystal/symmetry.js";
 import { Random } from "../dist/science/math/random.js";
-import { median } from "../dist/science/math/statistics.js";
+import { median, quantile } from "../dist/science/math/statistics.js";
 import { csvOf, printRow, readRows, runSteps, specimenSteps } from "./scratch.js";
 
 const percent = (rows, test) =>
@@ -147,8 +147,73 @@ function tips() {
   ]);
 }
 
-const PARTS = { orientations, chance, tips };
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) {
+const eulerOf = (row) => fromEuler([row.phi1, row.Phi, row.phi2].map(Number));
+
+/** How two tables of the same ROIs differ: in status or phase, in κ, and in orientation. */
+function differences(first, second) {
+  const pairs = first.map((row, index) => [row, second[index]]);
+  const alike = pairs.filter(([a, b]) => a.status === b.status && a.phase === b.phase);
+  const angles = alike
+    .filter(([a]) => a.status === "oriented")
+    .map(([a, b]) => disorientation(eulerOf(a), eulerOf(b), ROTATIONS[a.phase]));
+  const kappa = Math.max(...pairs.map(([a, b]) => Math.abs(a.kappa - b.kappa)));
+  const spread = [0.5, 0.99, 1].map((share) => `${quantile(angles, share).toFixed(3)}°`);
+  return [
+    pairs.length,
+    pairs.length - alike.length,
+    kappa.toFixed(4),
+    angles.length > 0 ? spread.join(", ") : "",
+  ];
+}
+const ROTATIONS = Object.fromEntries(
+  ["Al", "Al3Sc", "Ti"].map((name) => [name, symmetryOf(BUILT_IN_PHASES.get(name)).rotations]),
+);
+const DIFFERENCES = ["ROIs", "Other status or phase", "Most in κ", "Angle: median, 99 %, most"];
+
+function rowsOf(steps, work, ...options) {
+  runSteps(
+    { ...steps, work: { ...work, in: { atoms: "atoms", rois: "rois" } }, table: csvOf("work") },
+    ...options,
+  );
+  return readRows("work.csv");
+}
+
+/** Following neighbours, against a search of every ROI. */
+function neighbours() {
+  printRow(["Phases", "Grains, nm", "σz, nm", ...DIFFERENCES], true);
+  for (const [phases, grainSize, sigmaZ] of [
+    ["Al", 20, 0.025],
+    ["Al, Al3Sc, Ti", 10, 0.025],
+    ["Al", 10, 0.04],
+  ]) {
+    const steps = specimenSteps({ phases, size: 24, grainSize, sigmaZ }, { spacing: 1 });
+    const [followed, searched] = [true, false].map((neighbours) =>
+      rowsOf(steps, { uses: "index", with: { phases, neighbours } }),
+    );
+    printRow([phases, grainSize, sigmaZ, ...differences(followed, searched)]);
+  }
+}
+
+/** The GPU against the CPU. It needs an adapter, so it runs only when it is named. */
+function gpu() {
+  printRow(["Step", ...DIFFERENCES], true);
+  const steps = specimenSteps(
+    { phases: "Al", size: 16, grainSize: 8, sigmaZ: 0.025 },
+    { count: 60 },
+  );
+  for (const work of [
+    { uses: "signature", with: { phase: "Al" } },
+    { uses: "fourier" },
+    { uses: "index", with: { phases: "Al", neighbours: false } },
+  ]) {
+    const [onCpu, onGpu] = ["cpu", "gpu"].map((device) => rowsOf(steps, work, "--device", device));
+    printRow([`\`${work.uses}\``, ...differences(onCpu, onGpu)]);
+  }
+}
+
+const PARTS = { orientations, chance, tips, neighbours, gpu };
+const named = process.argv.slice(2);
+for (const name of named.length > 0 ? named : Object.keys(PARTS).slice(0, -1)) {
   console.log(`\n${name}\n`);
   PARTS[name]();
 }

@@ -77,7 +77,11 @@ it.each([
   const { rois, searched } = survey(grain(second));
   expect(searched).toBeLessThan(rois.length / 2);
   for (const roi of rois.filter(({ x }) => Math.abs(x) > 0.3)) {
-    expect(angleOff(anglesOf(roi), roi.x < 0 ? FIRST : second)).toBeLessThan(1.5);
+    const [own, other] = (roi.x < 0 ? [FIRST, second] : [second, FIRST]).map((euler) =>
+      angleOff(anglesOf(roi), euler),
+    );
+    // At a low angle the two grains' peaks overlap, and any fit lies between them.
+    expect(own).toBeLessThan(Math.abs(roi.x) > 2 ? 0.3 : other / 2);
     expect(angleOff(anglesOf(roi), anglesOf(roi.full))).toBeLessThan(0.2);
     expect(roi.planes.kappa).toBeCloseTo(roi.full.planes.kappa, 2);
   }

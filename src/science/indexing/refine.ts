@@ -14,7 +14,6 @@ import {
   multiply,
   zeros,
   type Matrix,
-  type Vector,
 } from "../math/vector.js";
 import type { Cloud } from "../signal/cloud.js";
 import { pullCovariance, wavesAt, type Wave } from "../signal/waves.js";

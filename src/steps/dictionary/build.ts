@@ -75,7 +75,7 @@ const { number, integer, length, flag, list } = setting;
 
 export const dictionary = defineStep({
   name: "dictionary",
-  version: 1,
+  version: 2,
   description:
     "Builds the table of the paper's indexer: signatures of perfect crystals, in every orientation of a grid.",
   settings: {

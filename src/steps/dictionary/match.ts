@@ -117,7 +117,7 @@ export const matchTask: Task<Shared, RoiChunk, RoiResult> = {
 
 export const match = defineStep({
   name: "match",
-  version: 1,
+  version: 2,
   description:
     "The paper's indexer: each ROI's nearest signatures in a dictionary. It answers for every ROI, signal or not.",
   settings: {

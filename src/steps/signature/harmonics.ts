@@ -79,7 +79,7 @@ export const harmonicsTask: Task<Shared, RoiChunk, RoiResult> = {
 
 export const harmonics = defineStep({
   name: "harmonics",
-  version: 1,
+  version: 2,
   description:
     "Fits spherical harmonics to each ROI's most significant signature by least squares, and gives the residual.",
   settings: {
