@@ -1,11 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { BUILT_IN_PHASES } from "../../src/science/crystal/built-in.js";
-import {
-  colourOf,
-  directionText,
-  rimPoint,
-  sectorOf,
-} from "../../src/science/crystal/inverse-pole-figure.js";
+import { colourOf, cornersOf, sectorOf } from "../../src/science/crystal/inverse-pole-figure.js";
 import { symmetryOf } from "../../src/science/crystal/symmetry.js";
 import { contoursOf } from "../../src/science/geometry/contours.js";
 import { discImage, project, unproject } from "../../src/science/geometry/stereographic.js";
@@ -41,10 +36,7 @@ describe("inverse pole figure colours", () => {
   });
 
   it("names the corners of the key", () => {
-    const corners = (sector, { cell }) =>
-      [[0, 0, 1], rimPoint(sector, 0), rimPoint(sector, 1)].map((corner) =>
-        directionText(sector, cell, corner),
-      );
+    const corners = (sector, { cell }) => cornersOf(sector, cell).map(({ text }) => text);
     expect(corners(cubic, al)).toEqual(["[001]", "[011]", "[111]"]);
     expect(corners(hexagonal, ti)).toEqual(["[0001]", "[2-1-10]", "[10-10]"]);
   });

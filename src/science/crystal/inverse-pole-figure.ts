@@ -141,7 +141,7 @@ export function colourOf(sector: Sector, direction: Vector): Colour {
 const LARGEST_INDEX = 6;
 
 /** A direction of the sector's frame as [uvw], or [UVTW] in a hexagonal cell. Empty if no small indices fit. */
-export function directionText(sector: Sector, cell: Cell, direction: Vector): string {
+function directionText(sector: Sector, cell: Cell, direction: Vector): string {
   const [basis, inCrystal] = [directBasis(cell), apply(transpose(sector.frame), direction)];
   const exact = apply(invert(basis), inCrystal);
   const longest = Math.max(...exact.map(Math.abs));
@@ -154,4 +154,12 @@ export function directionText(sector: Sector, cell: Cell, direction: Vector): st
     return `[${four.map((index) => index / common).join("")}]`;
   }
   return "";
+}
+
+/** The sector's corners in its own frame, each with its indices: the red, the green and the blue. */
+export function cornersOf(sector: Sector, cell: Cell): { at: Vector; text: string }[] {
+  return [AXES[2], rimPoint(sector, 0), rimPoint(sector, 1)].map((at) => ({
+    at,
+    text: directionText(sector, cell, at),
+  }));
 }

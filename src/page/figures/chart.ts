@@ -1,0 +1,156 @@
+import * as Plot from "@observablehq/plot";
+import type { Axis, Chart } from "../model.js";
+import { categoryColour, FAINT, INK } from "../palette.js";
+import { plot, stack, uncrowded, widthOf } from "./drawing.js";
+import { drawSeries } from "./series.js";
+
+const MARGIN = { left: 62, right: 18, top: 22, bottom: 42 };
+
+function scaleOf(
+  { label, log, range, categories }: Axis,
+  values: number[],
+  pixels: number,
+): Plot.ScaleOptions {
+  const common = { label, labelAnchor: "center", labelArrow: false, grid: true } as const;
+  if (categories) {
+    const tickFormat = (index: number): string => categories[index];
+    return {
+      ...common,
+      domain: [-0.5, categories.length - 0.5],
+      ticks: [...categories.keys()],
+      tickFormat,
+    };
+  }
+  const finite = values.filter((value) => !log || value > 0);
+  const [least, most] = [Math.min, Math.max].map((end) =>
+    finite.reduce((a, b) => end(a, b), finite.at(0) ?? 1),
+  );
+  const fallback =
+    least < most ? [least, most] : log ? [least / 2, most * 2] : [least - 1, most + 1];
+  const ticks = Math.max(3, Math.round(pixels / 70));
+  const domain = range ?? fallback;
+  if (!log) return { ...common, domain, ticks, nice: !range, inset: range ? 0 : 6 };
+  return {
+    ...common,
+    type: "log",
+    domain,
+    ticks: logTicks(domain),
+    tickFormat: logText,
+    inset: range ? 0 : 6,
+  };
+}
+
+/** Powers of ten, with round multiples where the axis is short of them. */
+function logTicks([least, most]: number[]): number[] {
+  const [first, last] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(most))];
+  const decades = Math.log10(most / least);
+  const multiples = decades > 2.5 ? [1] : decades > 0.9 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
+  return Array.from({ length: last - first + 1 }, (_, index) => first + index)
+    .filter((power) => power % Math.ceil(decades / 7) === 0)
+    .flatMap((power) => multiples.map((multiple) => Number(`${multiple}e${power}`)))
+    .filter((tick) => tick >= least && tick <= most);
+}
+
+const logText = (tick: number): string =>
+  tick >= 1e-3 && tick < 1e5 ? String(tick) : tick.toExponential().replace("+", "");
+
+function ruleMarks(
+  { rules = [] }: Chart,
+  scales: Record<"x" | "y", Plot.ScaleOptions>,
+  size: Record<"x" | "y", number>,
+): Plot.Markish[] {
+  return (["x", "y"] as const).map((axis) => {
+    const [least, most] = scales[axis].domain as number[];
+    const own = rules.filter((rule) => rule.axis === axis && rule.at >= least && rule.at <= most);
+    const labelled = uncrowded(own, ({ at, label }) => [
+      (size[axis] * at) / (most - least),
+      0,
+      axis === "x" ? widthOf(label) : 12,
+      1,
+    ]);
+    const [style, text] = [
+      { stroke: "#c2570c", strokeWidth: 1 },
+      { text: "label", fill: "#9a4509" },
+    ];
+    return axis === "x"
+      ? [
+          Plot.ruleX(own, { x: "at", ...style }),
+          Plot.text(labelled, { x: "at", frameAnchor: "top", dy: -15, ...text }),
+        ]
+      : [
+          Plot.ruleY(own, { y: "at", ...style }),
+          Plot.text(labelled, {
+            y: "at",
+            frameAnchor: "right",
+            dx: 4,
+            textAnchor: "start",
+            ...text,
+          }),
+        ];
+  });
+}
+
+function bandMarks({ bands = [], x: { range = [0, 1] } }: Chart, pixels: number): Plot.Markish[] {
+  type Band = (typeof bands)[number];
+  const middle = ({ low, high }: Band): number => (low + high) / 2;
+  const labelled = uncrowded(bands, (band) => [
+    (pixels * middle(band)) / (range[1] - range[0]),
+    0,
+    widthOf(band.label) + 4,
+    1,
+  ]);
+  return [
+    Plot.rectX(bands, {
+      x1: "low",
+      x2: "high",
+      fill: ({ colour }: Band) => categoryColour(colour),
+      fillOpacity: 0.35,
+      title: ({ label, low, high }: Band) => `${label}: ${low} to ${high}`,
+      clip: true,
+    }),
+    Plot.text(labelled, { x: middle, text: "label", frameAnchor: "top", dy: -15 }),
+  ];
+}
+
+export function drawChart(chart: Chart, width: number): SVGSVGElement {
+  const height = width > 500 ? 340 : 300;
+  const right = Math.max(
+    MARGIN.right,
+    ...(chart.rules ?? []).map(({ axis, label }) =>
+      axis === "y" ? Math.min(120, widthOf(label) + 6) : 0,
+    ),
+  );
+  const size = { x: width - MARGIN.left - right, y: height - MARGIN.top - MARGIN.bottom };
+  const [x, y] = (["x", "y"] as const).map((axis) =>
+    scaleOf(
+      chart[axis],
+      chart.series.flatMap((series) => series[axis]),
+      size[axis] * (axis === "y" ? 1.4 : 1),
+    ),
+  );
+  // A logarithmic axis has no zero, so what is below it lies on its end.
+  const lifted = (values: number[], { type, domain }: Plot.ScaleOptions): number[] =>
+    type === "log" ? values.map((value) => Math.max(value, (domain as number[])[0])) : values;
+  const series = chart.series.map((own) => ({ ...own, x: lifted(own.x, x), y: lifted(own.y, y) }));
+  const { marks, keys } = drawSeries(series, chart.scale, width);
+  const empty = series.every((own) => own.x.length === 0);
+  const drawn = plot({
+    width,
+    height,
+    marginLeft: MARGIN.left,
+    marginRight: right,
+    marginTop: MARGIN.top,
+    marginBottom: MARGIN.bottom,
+    x: { ...x, labelOffset: 36 },
+    y: { ...y, labelOffset: 58 },
+    color: { type: "identity" },
+    marks: [
+      Plot.frame({ stroke: FAINT }),
+      ...bandMarks(chart, size.x),
+      ...ruleMarks(chart, { x, y }, size),
+      ...marks,
+      empty ? Plot.text(["Nothing to draw"], { frameAnchor: "middle", fill: INK }) : null,
+    ],
+  });
+  return stack([drawn, ...keys]);
+}

@@ -1,0 +1,54 @@
+/** Keys to colours, as drawings. The plotting library's own swatches are HTML, which a saved SVG would lose. */
+
+import * as Plot from "@observablehq/plot";
+import { svg } from "../dom.js";
+import type { Ramp } from "../palette.js";
+import { drawing, plot, widthOf } from "./drawing.js";
+
+export interface Swatch {
+  name: string;
+  colour: string;
+}
+
+const LINE = 18;
+
+export function swatchKey(swatches: Swatch[], width: number): SVGSVGElement {
+  let [x, y, widest] = [0, 4, 0];
+  const entries = swatches.map(({ name, colour }) => {
+    const own = 30 + widthOf(name);
+    if (x > 0 && x + own > width) [x, y] = [0, y + LINE];
+    const transform = `translate(${x} ${y})`;
+    widest = Math.max(widest, (x += own));
+    return svg(
+      "g",
+      { transform },
+      svg("rect", { width: 12, height: 12, rx: 2, fill: colour }),
+      svg("text", { x: 16, y: 10 }, name),
+    );
+  });
+  return drawing(Math.min(width, widest), y + LINE, ...entries);
+}
+
+const RAMP_STEPS = 64;
+
+export function rampKey({ label, domain, colourOf }: Ramp, width: number): SVGSVGElement {
+  const at = (step: number): number => domain[0] + ((domain[1] - domain[0]) * step) / RAMP_STEPS;
+  return plot({
+    width: Math.min(width, 280),
+    height: 56,
+    marginTop: 6,
+    marginBottom: 38,
+    marginLeft: 20,
+    marginRight: 20,
+    x: { domain, label, ticks: 4, labelAnchor: "center", labelArrow: false, labelOffset: 34 },
+    color: { type: "identity" },
+    marks: [
+      // Each step runs to the end and is painted over, which leaves no seams.
+      Plot.rect([...Array(RAMP_STEPS).keys()], {
+        x1: at,
+        x2: () => domain[1],
+        fill: (step: number) => colourOf(at(step + 0.5)),
+      }),
+    ],
+  });
+}

@@ -1,0 +1,158 @@
+/** What the report step hands to the page, as JSON. The step does the science, and the page draws. */
+
+import type { Cell } from "../science/crystal/cell.js";
+import type { Symmetry } from "../science/crystal/symmetry.js";
+import type { Box } from "../science/math/vector.js";
+
+/** The bytes of a typed array, in base 64. */
+export interface Packed {
+  type: "uint8" | "float32" | "float64";
+  bytes: string;
+}
+
+export interface Axis {
+  /** With its unit. */
+  label: string;
+  log?: boolean;
+  range?: number[];
+  /** If set, values are indices into these. */
+  categories?: string[];
+}
+
+export interface Series {
+  /** A guide is a dashed line in black, such as the level of chance. */
+  mark: "points" | "line" | "steps" | "guide";
+  x: number[];
+  y: number[];
+  /** Its entry in the key. */
+  name?: string;
+  /** Whether a guide's name goes below it. */
+  below?: boolean;
+  /** An index into the palette, or −1 for grey. */
+  colour?: number;
+  /** For each point, its value on the figure's colour scale. */
+  values?: number[];
+  /** For each point, its tooltip and where it leads. */
+  links?: { text: string; href?: string }[];
+}
+
+interface Captioned {
+  title: string;
+  caption: string;
+}
+
+export interface Chart extends Captioned {
+  kind: "chart";
+  x: Axis;
+  y: Axis;
+  series: Series[];
+  /** The label of the colour scale. */
+  scale?: string;
+  /** Labelled lines across the chart, at a value of x or of y. */
+  rules?: { axis: "x" | "y"; at: number; label: string }[];
+  /** Shaded intervals of x. Where labels would collide, the earlier wins. */
+  bands?: { low: number; high: number; label: string; colour: number }[];
+  wide?: boolean;
+}
+
+/** Coordinates are those of the stereographic projection along z. */
+export interface Stereogram extends Captioned {
+  kind: "stereogram";
+  /** The angle from z at the rim, in degrees. */
+  tilt: number;
+  series: Series[];
+  scale?: string;
+  /** Where labels would collide, the earlier wins. */
+  labels?: { x: number; y: number; text: string }[];
+  /** A square image of the whole disc, rows from y = −1. Bytes 0 to 254 stand for 0 to `most`, and 255 for nothing. */
+  image?: { pixels: Packed; most: number };
+}
+
+export interface TableFigure extends Captioned {
+  kind: "table";
+  columns: { label: string; description?: string }[];
+  rows: string[][];
+  /** For each row, the palette's index of a swatch before its first cell, and where that cell leads. */
+  colours?: number[];
+  links?: (string | null)[];
+  /** Whether the last column holds sentences, which wrap. */
+  prose?: boolean;
+}
+
+export type Figure = Chart | Stereogram | TableFigure;
+
+export interface Section {
+  title: string;
+  /** Each group starts a new row. */
+  groups: { title?: string; figures: Figure[] }[];
+}
+
+export interface RoiColumn {
+  name: string;
+  description: string;
+  units?: string;
+  labels?: string[];
+  values: Packed;
+}
+
+export interface MapData {
+  /** Those of the table of ROIs that are not empty. */
+  columns: RoiColumn[];
+  /** For each ROI: 1 if it is above chance, and 1 if its cell was split. */
+  signal: Packed;
+  split: Packed;
+  box: Box;
+  /** x, y, z of both ends of each segment of the specimen's outline. */
+  outline: Packed;
+  /** In the order of the column `phase`. */
+  phases: { name: string; cell: Cell; symmetry: Symmetry }[];
+  /** The grains that have an orientation. */
+  grains: { grain: number; phase: number; euler: [number, number, number] }[];
+  /** Says how the ROIs were thinned, if they were. */
+  thinned?: string;
+}
+
+/** What the step stores. It depends on the step's inputs alone. */
+export interface Content {
+  headline?: string;
+  /** What to try, where nothing was found. */
+  advice: string[];
+  map?: MapData;
+  sections: Section[];
+}
+
+export interface GraphNode {
+  id: string;
+  needs: string[];
+  status: string;
+  seconds: number;
+}
+
+export interface Study {
+  parameters: { name: string; label: string }[];
+  figures: { label: string; title: string }[];
+  cases: {
+    name: string;
+    href?: string;
+    /** By parameter: as written, and as a number if it is one. */
+    texts: string[];
+    numbers: (number | null)[];
+    /** By figure. */
+    values: (number | null)[];
+  }[];
+}
+
+/** What is known only when a run or a study has ended. */
+export interface Ending {
+  title: string;
+  description: string;
+  findings: string[];
+  warnings: string[];
+  graph?: GraphNode[];
+  study?: Study;
+  /** Shell text that runs it again. */
+  command: string;
+  /** The text of the user's own pipeline file. */
+  pipeline?: string;
+  provenance: TableFigure[];
+}
