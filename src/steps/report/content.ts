@@ -1,0 +1,84 @@
+/** Reduces the step's inputs to the sections of the page. */
+
+import type { Entry } from "../../engine/cache/entry.js";
+import type { StepContext } from "../../engine/step.js";
+import type { Figure, Section } from "../../page/model.js";
+import { readTable } from "../data/table.js";
+import { closeUps } from "./close-ups.js";
+import { mapData } from "./map-data.js";
+import { massSpectrum } from "./mass-spectrum.js";
+import { plotFigure } from "./plots.js";
+import { scanOf, verdictOf } from "./scan.js";
+import { NO_TABLES, type Settings } from "./settings.js";
+import { Sheet } from "./sheet.js";
+import { solutionsTable } from "./solutions.js";
+import { spacingFigures } from "./spacing.js";
+import { normalsFigure, poleFigures } from "./stereograms.js";
+import { store } from "./stored.js";
+import { strengthFigure } from "./strength.js";
+import { tableFigure } from "./tables.js";
+
+type Inputs = Partial<Record<string, Entry>>;
+
+function sheetsOf(inputs: Inputs): Map<string, Sheet> {
+  const sheets = new Map<string, Sheet>();
+  for (const [name, entry] of Object.entries(inputs)) {
+    if (!entry || NO_TABLES.includes(name)) continue;
+    const table =
+      name === "solutions" && inputs.atoms ? solutionsTable(entry, inputs.atoms) : readTable(entry);
+    sheets.set(name, new Sheet(name, table));
+  }
+  return sheets;
+}
+
+const section = (title: string, ...groups: Figure[][]): Section => ({
+  title,
+  groups: groups.filter(({ length }) => length > 0).map((figures) => ({ figures })),
+});
+
+export async function storeContent(context: StepContext<Settings, Inputs>): Promise<void> {
+  const { settings, inputs, output, progress } = context;
+  const { rois, surface, atoms, ions } = inputs;
+  const pause = (): Promise<void> => progress(0, 0, "figures");
+  const sheets = sheetsOf(inputs);
+  const [poles, depth, grains] = ["poles", "depth", "grains"].map((name) => sheets.get(name));
+  const scan = rois && scanOf(rois, sheets.get("rois") as Sheet);
+
+  const plots = settings.plots.map((plot) => ({
+    chart: plotFigure(plot, sheets.get(plot.table) as Sheet, scan),
+    overlay: plot.overlay,
+  }));
+  await pause();
+  const details = scan && atoms ? await closeUps(scan, atoms, settings, pause) : [];
+  const sections = [
+    section(
+      "Plots",
+      plots.map(({ chart }) => chart),
+    ),
+    section(
+      "Planes",
+      scan
+        ? [
+            ...normalsFigure(scan, poles),
+            ...strengthFigure(scan),
+            ...spacingFigures(scan, poles, depth),
+          ]
+        : [],
+      tableFigure("Poles", poles),
+    ),
+    section(
+      "Orientations",
+      tableFigure("Grains", grains),
+      tableFigure("Boundaries", sheets.get("boundaries")),
+      ...(scan ? poleFigures(scan, grains) : []),
+    ),
+    { title: "ROIs in detail", groups: details },
+    section("Ions", ions ? await massSpectrum(ions, settings.ranges, pause) : []),
+  ].filter(({ groups }) => groups.length > 0);
+
+  const hasMap = scan && scan.sheet.rows.length > 0;
+  const overview = hasMap
+    ? { ...verdictOf(scan), map: mapData(scan, { rois, surface }, grains) }
+    : { advice: [] };
+  store(output, { ...overview, sections }, { plots, closeUp: details.at(0) });
+}

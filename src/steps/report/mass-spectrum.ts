@@ -1,0 +1,78 @@
+/** The mass spectrum of all ions, with the ranges on it. */
+
+import { counted, grouped } from "../../base/words.js";
+import type { Entry } from "../../engine/cache/entry.js";
+import type { Chart } from "../../page/model.js";
+import { sum } from "../../science/math/statistics.js";
+import type { Range } from "../../science/specimen/ranging.js";
+import { short } from "./sheet.js";
+
+const BINS_PER_DALTON = 100;
+/** In Da. No atom probe records heavier ions. */
+const HEAVIEST = 2000;
+/** Bins are joined until no more than this many are left. */
+const MOST_BINS = 3000;
+/** The axis ends a tenth beyond the last range, or beyond this share of the ions if that is further. */
+const SHOWN_SHARE = 0.99;
+
+async function histogram(ions: Entry, pause: () => Promise<void>): Promise<Float64Array> {
+  const counts = new Float64Array(HEAVIEST * BINS_PER_DALTON);
+  for (const masses of ions.slabs("mass")) {
+    for (let ion = 0; ion < masses.length; ion++) {
+      if (masses[ion] > 0 && masses[ion] < HEAVIEST)
+        counts[Math.floor(masses[ion] * BINS_PER_DALTON)]++;
+    }
+    await pause();
+  }
+  return counts;
+}
+
+/** None if the ions have no masses. */
+export async function massSpectrum(
+  ions: Entry,
+  ranges: Range[],
+  pause: () => Promise<void>,
+): Promise<Chart[]> {
+  const fine = await histogram(ions, pause);
+  const [total, all] = [sum(fine), ions.dataset("mass").rows];
+  if (total === 0) return [];
+  const binOf = (mass: number): number => Math.max(0, Math.round(mass * BINS_PER_DALTON));
+  let passed = 0;
+  const bulk = fine.findIndex((count) => (passed += count) >= SHOWN_SHARE * total);
+  const end = Math.min(
+    fine.length,
+    1.1 * Math.max(bulk + 1, ...ranges.map(({ high }) => binOf(high))),
+  );
+  const joined = Math.ceil(end / MOST_BINS);
+  const counts = Array.from({ length: Math.ceil(end / joined) }, (_, bin) =>
+    sum(fine.subarray(bin * joined, (bin + 1) * joined)),
+  );
+  const width = joined / BINS_PER_DALTON;
+
+  const byHeight = ranges
+    .map((range) => ({ ...range, count: sum(fine.subarray(binOf(range.low), binOf(range.high))) }))
+    .sort((a, b) => b.count - a.count);
+  const names = [...new Set(byHeight.map(({ name }) => name))];
+  const beyond = all - sum(counts);
+  return [
+    {
+      kind: "chart",
+      title: "Mass spectrum",
+      caption:
+        `All ${counted(all, "ion")}${beyond > 0 ? `, but for ${grouped(beyond)} beyond the axis` : ""}. ` +
+        (ranges.length > 0
+          ? "Ranges are shaded; point at one for its ion and its ends."
+          : "No ranges were given."),
+      x: { label: "Mass-to-charge ratio (Da)", range: [0, short(counts.length * width)] },
+      y: { label: `Ions per ${width} Da`, log: true, range: [0.5, 5 * Math.max(...counts)] },
+      series: [{ mark: "steps", x: counts.map((_, bin) => short((bin + 0.5) * width)), y: counts }],
+      bands: byHeight.map(({ low, high, name }) => ({
+        low,
+        high,
+        label: name,
+        colour: names.indexOf(name) + 1,
+      })),
+      wide: true,
+    },
+  ];
+}

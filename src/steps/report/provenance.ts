@@ -1,0 +1,45 @@
+/** What the pages of a run and of a study both say of how they came about. */
+
+import { readFileSync } from "node:fs";
+import { grouped } from "../../base/words.js";
+import type { RunRecord } from "../../engine/run/run.js";
+import { isShipped } from "../../engine/spec/files.js";
+import type { Pipeline } from "../../engine/spec/pipeline.js";
+import type { TableFigure } from "../../page/model.js";
+
+export function textTable(
+  title: string,
+  labels: string[],
+  rows: string[][],
+  caption = "",
+): TableFigure {
+  return { kind: "table", title, caption, columns: labels.map((label) => ({ label })), rows };
+}
+
+export function inputsTable(records: RunRecord[]): TableFigure[] {
+  const files = new Map(
+    records.flatMap(({ inputs }) => inputs).map((input) => [input.path, input]),
+  );
+  const rows = [...files.values()].map(({ path, bytes, sha256 }) => [path, grouped(bytes), sha256]);
+  return rows.length > 0 ? [textTable("Input files", ["File", "Bytes", "SHA-256"], rows)] : [];
+}
+
+/** A user's own pipeline travels with the page. A shipped one is fixed by the version. */
+export function pipelineText({ path }: Pipeline): string | undefined {
+  try {
+    return isShipped(path) ? undefined : readFileSync(path, "utf8");
+  } catch {
+    // A file that was moved during the run is no reason to lose the results.
+    return undefined;
+  }
+}
+
+/** Where several steps of one kind have something to say, each line says whose it is. */
+export function linesOf({ steps }: RunRecord, part: "findings" | "warnings"): string[] {
+  const speaking = steps.filter((step) => step[part]?.length);
+  const lines = speaking.flatMap((step) => {
+    const hasTwin = speaking.some((other) => other !== step && other.uses === step.uses);
+    return (step[part] ?? []).map((line) => (hasTwin ? `${step.id}: ${line}` : line));
+  });
+  return [...new Set(lines)];
+}

@@ -1,0 +1,74 @@
+/** The table of ROIs, with what every part of the report asks of it. */
+
+import { InputError } from "../../base/errors.js";
+import { counted, grouped, percent, rounded } from "../../base/words.js";
+import type { Entry } from "../../engine/cache/entry.js";
+import type { Content } from "../../page/model.js";
+import type { Phase } from "../../science/crystal/phase.js";
+import type { Band } from "../../science/signal/significance.js";
+import { STATUSES, type Layout } from "../data/rois.js";
+import { SIGNIFICANCE } from "../data/scores-summary.js";
+import type { MapMeta } from "../index/summary.js";
+import type { Sheet } from "./sheet.js";
+
+export interface Scan {
+  sheet: Sheet;
+  layout: Layout;
+  phases: Phase[];
+  /** The band that was searched, if the search was of a whole volume. */
+  band?: Band;
+  significance: number;
+  /** The rows above chance, and a 1 for each of them among all rows. */
+  signal: number[];
+  hasSignal: Uint8Array;
+  /** How many ROIs have a p-value. */
+  tested: number;
+}
+
+export function scanOf(rois: Entry, sheet: Sheet): Scan {
+  const meta = rois.meta as Partial<MapMeta> & { layout?: Layout };
+  const { layout, phases = [], band, significance = SIGNIFICANCE } = meta;
+  if (!layout) throw new InputError('the input "rois" is no table of ROIs. Give it another name.');
+  const [status, pValues] = [sheet.values("status"), sheet.values("p_value")];
+  const hasSignal = Uint8Array.from(sheet.rows, (row) =>
+    Number(
+      Number.isNaN(status[row])
+        ? pValues[row] < significance
+        : status[row] >= STATUSES.indexOf("planes"),
+    ),
+  );
+  const signal = sheet.rows.filter((row) => hasSignal[row]);
+  const tested = pValues.filter(Number.isFinite).length;
+  return { sheet, layout, phases, band, significance, signal, hasSignal, tested };
+}
+
+/** How much of the specimen has signal, and what to try if none has. */
+export function verdictOf(scan: Scan): Pick<Content, "headline" | "advice"> {
+  const { sheet, layout, signal, significance, tested } = scan;
+  if (tested === 0 && !sheet.label("status", 0)) return { advice: [] };
+  // Refined ROIs crowd where the signal is, so only the first level is a fair sample of the specimen.
+  const levels = sheet.values("level");
+  const [all, shown] = [sheet.rows, signal].map(
+    (rows) => rows.filter((row) => levels[row] === 0).length,
+  );
+  const among = `${counted(all, "ROI")}${all < sheet.rows.length ? " of the first level" : ""}`;
+  if (shown > 0) {
+    const chance = rounded(significance * Math.min(all, tested), 2);
+    const share = `${grouped(shown)} of ${among} (${percent(shown, all)})`;
+    return {
+      headline: `Lattice planes show in ${share}. Chance alone would give ${chance}.`,
+      advice: [],
+    };
+  }
+  return {
+    headline: `No lattice planes show above chance in ${among}.`,
+    advice: [
+      `Raise the radius from ${layout.radius} nm. The level of chance falls as one over the root of the atom count.`,
+      `Lower the spacing from ${layout.spacing} nm. A pole can be narrower than the grid.`,
+      ...(layout.edge === "inside"
+        ? ["Set edge to keep, so that ROIs reach the apex and the rim."]
+        : []),
+      "Check that positions are in nm, and that the ranges cover the main peaks of the mass spectrum.",
+    ],
+  };
+}

@@ -1,0 +1,103 @@
+/** Tables by column name, and their columns as the page takes them. */
+
+import { InputError } from "../../base/errors.js";
+import { grouped, quote, rounded, suggest } from "../../base/words.js";
+import type { Column, ColumnSpec, Table } from "../../formats/table.js";
+import type { Packed } from "../../page/model.js";
+import { Random } from "../../science/math/random.js";
+import type { Vector } from "../../science/math/vector.js";
+
+/** More points than this only overlap, and make a saved SVG slow to open. */
+export const MOST_POINTS = 4000;
+
+export class Sheet {
+  readonly rows: number[];
+
+  /** @param name That of its input, for errors. */
+  constructor(
+    readonly name: string,
+    readonly table: Table,
+  ) {
+    this.rows = [...(table.at(0)?.values.keys() ?? [])];
+  }
+
+  has(name: string): boolean {
+    return this.table.some((column) => column.name === name);
+  }
+
+  column(name: string): Column {
+    const found = this.table.find((column) => column.name === name);
+    if (found) return found;
+    const advice = suggest(
+      name,
+      this.table.map((column) => column.name),
+    );
+    throw new InputError(`the input "${this.name}" has no column ${quote(name)}. ${advice}`);
+  }
+
+  /** A column that the table lacks counts as empty. */
+  values(name: string): Column["values"] {
+    return this.has(name) ? this.column(name).values : new Float32Array(this.rows.length).fill(NaN);
+  }
+
+  /** A cell of text, or undefined if it is empty. */
+  label(name: string, row: number): string | undefined {
+    return this.has(name) ? this.column(name).labels?.[this.column(name).values[row]] : undefined;
+  }
+
+  triples(names: readonly string[]): (row: number) => Vector {
+    const [a, b, c] = names.map((name) => this.values(name));
+    return (row) => [a[row], b[row], c[row]];
+  }
+}
+
+/** At most `most` rows in their order, each as likely as any other, and the same ones every time. */
+export function sample(rows: readonly number[], most: number): number[] {
+  const random = new Random(1);
+  let wanted = most;
+  return rows.filter(
+    (_, index) => random.uniform() * (rows.length - index) < wanted && wanted-- > 0,
+  );
+}
+
+/** The sentence that owns up to a sample, with a space before it. Empty if nothing was left out. */
+export function sampleNote(shown: number, all: number, noun: string): string {
+  return shown < all
+    ? ` Thinned: a random ${grouped(shown)} of ${grouped(all)} ${noun} are drawn.`
+    : "";
+}
+
+/** Five digits are finer than any screen, and keep the JSON short. */
+export const short = (value: number): number => rounded(value, 5);
+
+export const pick = (values: ArrayLike<number>, rows: readonly number[]): number[] =>
+  rows.map((row) => short(values[row]));
+
+export function pack(values: Uint8Array | Float32Array | Float64Array): Packed {
+  const type =
+    values instanceof Uint8Array ? "uint8" : values instanceof Float32Array ? "float32" : "float64";
+  return {
+    type,
+    bytes: Buffer.from(values.buffer, values.byteOffset, values.byteLength).toString("base64"),
+  };
+}
+
+const SYMBOLS: Partial<Record<string, string>> = { degree: "°", "nm^3": "nm³" };
+
+/** A column's name as in the CSV, with its unit. */
+export function labelOf({ name, units }: Pick<ColumnSpec, "name" | "units">): string {
+  return units ? `${name} (${SYMBOLS[units] ?? units})` : name;
+}
+
+/** The rows of each key, in order of first appearance. */
+export function groupBy<Key>(
+  rows: readonly number[],
+  keyOf: (row: number) => Key,
+): Map<Key, number[]> {
+  const groups = new Map<Key, number[]>();
+  for (const row of rows) {
+    const key = keyOf(row);
+    if (!groups.get(key)?.push(row)) groups.set(key, [row]);
+  }
+  return groups;
+}

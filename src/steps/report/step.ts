@@ -1,0 +1,40 @@
+import { defineStep } from "../../engine/step.js";
+import { ATOMS, FILE, IONS, ORIENTATIONS, SURFACE, TABLE } from "../data/types.js";
+import { prepare, SETTINGS } from "./settings.js";
+
+const table = (description: string) => ({ type: TABLE, description, optional: true }) as const;
+
+// Every command reads this declaration, so the work is imported only when it is wanted.
+export const report = defineStep({
+  name: "report",
+  version: 1,
+  description:
+    "Writes one page that opens offline: the findings, a 3D map, plots, tables and provenance. It shows what its inputs allow.",
+  settings: SETTINGS,
+  inputs: {
+    rois: table("ROIs with their planes, for the map and most plots."),
+    surface: { type: SURFACE, description: "For the outline in the map.", optional: true },
+    atoms: { type: ATOMS, description: "For the strongest ROIs in detail.", optional: true },
+    ions: { type: IONS, description: "For the mass spectrum.", optional: true },
+    poles: table("The poles, best with their indices."),
+    depth: table("The poles, slice by slice."),
+    grains: table("The grains."),
+    boundaries: table("The boundaries."),
+    solutions: {
+      type: ORIENTATIONS,
+      description:
+        "What match kept of a made specimen. Plots see it as the columns roi, rank, difference and disorientation_deg.",
+      optional: true,
+    },
+  },
+  otherInputs: { type: TABLE, description: "A table for plots." },
+  output: FILE,
+  prepare,
+  publishes: ({ file }) => file,
+  run: async (context) => (await import("./content.js")).storeContent(context),
+  finish: async (result, run) => (await import("./run-page.js")).runPage(result, run),
+  study: {
+    file: "report.html",
+    write: async (study) => (await import("./study-page.js")).studyPage(study),
+  },
+});

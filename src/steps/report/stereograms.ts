@@ -1,0 +1,128 @@
+/** Plane normals with their poles, and pole figures. */
+
+import { counted } from "../../base/words.js";
+import type { Series, Stereogram } from "../../page/model.js";
+import { millerText, reflectionOf } from "../../science/crystal/reflections.js";
+import { fromEuler } from "../../science/crystal/rotation.js";
+import { symmetryOf } from "../../science/crystal/symmetry.js";
+import { project, radiusOfTilt } from "../../science/geometry/stereographic.js";
+import { angleBetweenLines, apply, type Vector } from "../../science/math/vector.js";
+import { EULER, NORMAL } from "../grains/columns.js";
+import { orientedGrains } from "./map-data.js";
+import type { Scan } from "./scan.js";
+import { groupBy, MOST_POINTS, pick, sample, sampleNote, short, type Sheet } from "./sheet.js";
+
+/** The rims to choose from, in degrees. A measured tip has all its poles within some 40° of z. */
+const TILTS = [15, 30, 45, 60, 90];
+const MOST_LABELS = 60;
+/** Each gives up to twelve points in a pole figure. */
+const MOST_ORIENTATIONS = 400;
+/** A longer key would dwarf its figure. */
+const GRAINS_IN_KEY = 12;
+
+function pointsOf(lines: Vector[]): Series {
+  const points = lines.map(project);
+  return { mark: "points", x: points.map(([x]) => short(x)), y: points.map(([, y]) => short(y)) };
+}
+
+function poleLabels(poles: Sheet): NonNullable<Stereogram["labels"]> {
+  const [normalAt, indicesAt] = [poles.triples(NORMAL), poles.triples(["h", "k", "l"])];
+  return poles.rows.slice(0, MOST_LABELS).map((row) => {
+    const [[x, y], hkl] = [project(normalAt(row)), indicesAt(row)];
+    const index = hkl.every(Number.isFinite) ? `(${millerText(hkl)})` : poles.label("hkl", row);
+    const doubt = poles.label("uncertain", row) === "yes" ? "?" : "";
+    return {
+      x: short(x),
+      y: short(y),
+      text: index ? `${row + 1}: ${index}${doubt}` : `${row + 1}`,
+    };
+  });
+}
+
+export function normalsFigure({ sheet, signal }: Scan, poles?: Sheet): Stereogram[] {
+  const [normalAt, spacings] = [sheet.triples(NORMAL), sheet.values("d")];
+  const rows = sample(signal, MOST_POINTS);
+  if (rows.length === 0) return [];
+  const points = { ...pointsOf(rows.map(normalAt)), values: pick(spacings, rows) };
+  const labels = poles ? poleLabels(poles) : [];
+  const reach = Math.max(
+    ...points.x.map((x, index) => Math.hypot(x, points.y[index])),
+    ...labels.map(({ x, y }) => Math.hypot(x, y)),
+  );
+  const named =
+    labels.length > 0
+      ? " Poles carry their number and Miller indices; a question mark means that others fit too."
+      : "";
+  return [
+    {
+      kind: "stereogram",
+      title: "Plane normals",
+      caption: `The strongest planes of each ROI above chance, in stereographic projection along z.${named}${sampleNote(rows.length, signal.length, "ROIs")}`,
+      tilt: TILTS.find((tilt) => reach <= radiusOfTilt(tilt)) ?? 90,
+      series: [points],
+      scale: "Spacing d (nm)",
+      labels,
+    },
+  ];
+}
+
+// prettier-ignore
+const FAMILIES: Record<"cubic" | "other", Vector[]> = {
+  cubic: [[1, 0, 0], [1, 1, 0], [1, 1, 1]],
+  other: [[0, 0, 1], [1, 0, 0], [1, 1, 0]],
+};
+
+/** Three pole figures for each phase that has an orientation: of its oriented ROIs, and of its grains that have none. */
+export function poleFigures(scan: Scan, grains?: Sheet): Stereogram[][] {
+  const { sheet, phases } = scan;
+  const [phaseOf, grainOf, eulerAt] = [
+    sheet.values("phase"),
+    sheet.values("grain"),
+    sheet.triples(EULER),
+  ];
+  return phases.flatMap((phase, index) => {
+    const all = sheet.rows.filter((row) => phaseOf[row] === index);
+    const [rows, covered] = [
+      sample(all, MOST_ORIENTATIONS),
+      new Set(all.map((row) => grainOf[row])),
+    ];
+    const fromPoles = orientedGrains(scan, grains).filter(
+      (own) => own.phase === index && !covered.has(own.grain),
+    );
+    const crystals = [
+      ...rows.map((row) => ({ grain: grainOf[row] || 0, euler: eulerAt(row) })),
+      ...fromPoles,
+    ];
+    if (crystals.length === 0) return [];
+    const byGrain = [...groupBy([...crystals.keys()], (own) => crystals[own].grain)].sort(
+      ([a], [b]) => a - b,
+    );
+    const sources = [
+      ...(all.length > 0 ? [counted(all.length, "oriented ROI")] : []),
+      ...(fromPoles.length > 0 ? [`${counted(fromPoles.length, "grain")} found from poles`] : []),
+    ];
+    const { laue, rotations } = symmetryOf(phase);
+    const figures = FAMILIES[laue.startsWith("m-3") ? "cubic" : "other"].map((hkl): Stereogram => {
+      const images = rotations.map((rotation) => apply(rotation, reflectionOf(phase, hkl).k));
+      const family = images.filter(
+        (k, at) => images.findIndex((other) => angleBetweenLines(k, other) < 0.01) === at,
+      );
+      const series = byGrain.map(([grain, own]) => ({
+        ...pointsOf(
+          own.flatMap((at) => family.map((k) => apply(fromEuler(crystals[at].euler), k))),
+        ),
+        colour: grain > 0 || byGrain.length > 1 ? grain - 1 : 0,
+        ...(byGrain.length <= GRAINS_IN_KEY &&
+          grains && { name: grain > 0 ? `Grain ${grain}` : "No grain" }),
+      }));
+      return {
+        kind: "stereogram",
+        title: `${phase.name} {${millerText(hkl)}}`,
+        caption: `Pole figure of ${sources.join(" and ")}.${sampleNote(rows.length, all.length, "ROIs")}`,
+        tilt: 90,
+        series,
+      };
+    });
+    return [figures];
+  });
+}

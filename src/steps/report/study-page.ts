@@ -1,0 +1,96 @@
+/** The page of a study: its cases, their plots side by side, and their figures against the parameters. */
+
+import { causeOf } from "../../base/errors.js";
+import { VERSION } from "../../base/package.js";
+import { counted } from "../../base/words.js";
+import type { RunRecord } from "../../engine/run/run.js";
+import type { EndedCase, EndedStudy } from "../../engine/step.js";
+import type { Content, TableFigure } from "../../page/model.js";
+import { commandFor } from "./command.js";
+import { pageHtml } from "./html.js";
+import { inputsTable, linesOf, pipelineText, textTable } from "./provenance.js";
+import { headlineFigures, hrefOf, MOST_CASES, sharedSections } from "./study-figures.js";
+
+/** What every case found. */
+function commonFindings(records: RunRecord[]): string[] {
+  const each = records.map((record) => linesOf(record, "findings"));
+  return (each.at(0) ?? []).filter((line) => each.every((own) => own.includes(line)));
+}
+
+function casesTable(cases: EndedCase[], common: string[]): TableFigure {
+  const rows = cases.map(({ name, status, record, errors }) => {
+    const found = record
+      ? linesOf(record, "findings").filter((line) => !common.includes(line))
+      : [];
+    const lines =
+      errors.length > 0 ? errors.map(({ error }) => causeOf(error).split("\n")[0]) : found;
+    const cached = record?.steps.filter((step) => step.status === "cached").length;
+    const steps = record ? `${String(cached)} of ${record.steps.length}` : "";
+    return [name, status, record?.seconds.toFixed(2) ?? "", steps, lines.join(" ")];
+  });
+  const table = textTable(
+    "Each case",
+    ["Case", "Status", "Seconds", "Steps cached", "Findings"],
+    rows,
+  );
+  return { ...table, links: cases.map((own) => hrefOf(own) ?? null), prose: true };
+}
+
+/** Sets what all cases share. The pipeline's matrix and the sweeps give the rest. */
+function studyCommand({ pipeline, sweeps }: EndedStudy, records: RunRecord[]): string {
+  const swept = (name: string): boolean => sweeps.some((sweep) => sweep.startsWith(`${name}=`));
+  const shared = Object.entries(records.at(0)?.parameters ?? {}).filter(
+    ([name, value]) =>
+      !swept(name) &&
+      records.every(({ parameters }) => JSON.stringify(parameters[name]) === JSON.stringify(value)),
+  );
+  return commandFor(pipeline, Object.fromEntries(shared), sweeps);
+}
+
+export async function studyPage(study: EndedStudy): Promise<string> {
+  const { pipeline, cases } = study;
+  const records = cases.flatMap(({ record }) => record ?? []);
+  const done = records.filter(({ status }) => status === "done");
+  const common = commonFindings(done);
+  const { plots, closeUps } = await sharedSections(cases.filter(({ read }) => read));
+  const isCut = cases.filter(({ read }) => read).length > MOST_CASES;
+  const content: Content = {
+    headline: `${counted(cases.length, "case")}: ${done.length} done, ${cases.length - done.length} failed.`,
+    advice: [],
+    sections: [
+      { title: "Cases", groups: [{ figures: [casesTable(cases, common)] }] },
+      plots,
+      closeUps,
+    ].filter(({ groups }) => groups.length > 0),
+  };
+  const started =
+    records
+      .map((record) => record.started)
+      .sort()
+      .at(0) ?? "";
+  const ending = {
+    title: pipeline.name,
+    description: pipeline.description,
+    findings: [
+      ...common,
+      ...(isCut
+        ? [
+            `Thinned: plots and ROIs are shown for the first ${MOST_CASES} cases. The headline figures are of all.`,
+          ]
+        : []),
+    ],
+    warnings: [...new Set(records.flatMap((record) => linesOf(record, "warnings")))],
+    study: headlineFigures(study),
+    command: studyCommand(study, records),
+    pipeline: pipelineText(pipeline),
+    provenance: [
+      textTable(
+        "This study",
+        ["apxtal", "Node.js", "Started"],
+        [[VERSION, process.version, started]],
+      ),
+      ...inputsTable(records),
+    ],
+  };
+  return pageHtml(ending, JSON.stringify(content));
+}
