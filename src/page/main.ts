@@ -33,7 +33,7 @@ function findings(
 
 function provenance({ graph, command, pipeline, provenance: tables }: Ending): (Node | false)[] {
   const caption =
-    "A loop is one box, with the time of all its passes. An arrow that a longer path implies is left out.";
+    "Results flow from left to right. A loop is one box, with the time of all its passes. A line that a longer path implies is left out.";
   return [
     graph !== undefined && framed("Pipeline", caption, drawGraph(graph)),
     html("h4", {}, "To run it again"),

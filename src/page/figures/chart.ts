@@ -35,7 +35,7 @@ function scaleOf(
     type: "log",
     domain,
     ticks: logTicks(domain),
-    tickFormat: logText,
+    tickFormat: logFormat(domain),
     inset: range ? 0 : 6,
   };
 }
@@ -51,53 +51,56 @@ function logTicks([least, most]: number[]): number[] {
     .filter((tick) => tick >= least && tick <= most);
 }
 
-const logText = (tick: number): string =>
-  tick >= 1e-3 && tick < 1e5 ? String(tick) : tick.toExponential().replace("+", "");
+/** Plain numbers while they are short, and otherwise powers of ten. */
+function logFormat([least, most]: number[]): (tick: number) => string {
+  if (least >= 1e-3 && most < 1e5) return String;
+  return (tick) => {
+    const [multiple, power] = tick.toExponential().replace("+", "").split("e");
+    const raised = power.replace(/./g, (sign) => "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"["-0123456789".indexOf(sign)]);
+    return `${multiple === "1" ? "" : `${multiple}×`}10${raised}`;
+  };
+}
+
+const RULE = { stroke: "#c2570c", strokeWidth: 1 };
+const RULE_TEXT = { text: "label", fill: "#9a4509" };
+/** In pixels: a label lies beside its rule, or else just below. */
+const LIFTS = [0, -6, -12];
 
 function ruleMarks(
   { rules = [] }: Chart,
-  scales: Record<"x" | "y", Plot.ScaleOptions>,
-  size: Record<"x" | "y", number>,
+  axis: "x" | "y",
+  { domain }: Plot.ScaleOptions,
+  pixels: number,
 ): Plot.Markish[] {
-  return (["x", "y"] as const).map((axis) => {
-    const [least, most] = scales[axis].domain as number[];
-    const own = rules.filter((rule) => rule.axis === axis && rule.at >= least && rule.at <= most);
-    const labelled = uncrowded(own, ({ at, label }) => [
-      (size[axis] * at) / (most - least),
-      0,
-      axis === "x" ? widthOf(label) : 12,
-      1,
-    ]);
-    const [style, text] = [
-      { stroke: "#c2570c", strokeWidth: 1 },
-      { text: "label", fill: "#9a4509" },
+  const [least, most] = domain as number[];
+  const [own, zoom] = [
+    rules.filter((rule) => rule.axis === axis && rule.at >= least && rule.at <= most),
+    pixels / (most - least),
+  ];
+  if (axis === "x") {
+    const labelled = uncrowded(own, ({ at, label }) => [[zoom * at, 0, widthOf(label), 1]]);
+    return [
+      Plot.ruleX(own, { x: "at", ...RULE }),
+      Plot.text(labelled, { x: "at", frameAnchor: "top", dy: -15, ...RULE_TEXT }),
     ];
-    return axis === "x"
-      ? [
-          Plot.ruleX(own, { x: "at", ...style }),
-          Plot.text(labelled, { x: "at", frameAnchor: "top", dy: -15, ...text }),
-        ]
-      : [
-          Plot.ruleY(own, { y: "at", ...style }),
-          Plot.text(labelled, {
-            y: "at",
-            frameAnchor: "right",
-            dx: 4,
-            textAnchor: "start",
-            ...text,
-          }),
-        ];
-  });
+  }
+  // From the top down, so that labels which give way keep their order.
+  const labelled = uncrowded(
+    own.toSorted((a, b) => b.at - a.at),
+    ({ at }) => LIFTS.map((lift) => [0, zoom * at + lift, 1, 11]),
+  );
+  const y = labelled.map(({ at, place }) => at + LIFTS[place] / zoom);
+  return [
+    Plot.ruleY(own, { y: "at", ...RULE }),
+    Plot.text(labelled, { y, frameAnchor: "right", dx: 4, textAnchor: "start", ...RULE_TEXT }),
+  ];
 }
 
 function bandMarks({ bands = [], x: { range = [0, 1] } }: Chart, pixels: number): Plot.Markish[] {
   type Band = (typeof bands)[number];
   const middle = ({ low, high }: Band): number => (low + high) / 2;
   const labelled = uncrowded(bands, (band) => [
-    (pixels * middle(band)) / (range[1] - range[0]),
-    0,
-    widthOf(band.label) + 4,
-    1,
+    [(pixels * middle(band)) / (range[1] - range[0]), 0, widthOf(band.label) + 4, 1],
   ]);
   return [
     Plot.rectX(bands, {
@@ -147,7 +150,8 @@ export function drawChart(chart: Chart, width: number): SVGSVGElement {
     marks: [
       Plot.frame({ stroke: FAINT }),
       ...bandMarks(chart, size.x),
-      ...ruleMarks(chart, { x, y }, size),
+      ...ruleMarks(chart, "x", x, size.x),
+      ...ruleMarks(chart, "y", y, size.y),
       ...marks,
       empty ? Plot.text(["Nothing to draw"], { frameAnchor: "middle", fill: INK }) : null,
     ],

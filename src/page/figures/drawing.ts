@@ -39,17 +39,24 @@ export function stack(parts: SVGSVGElement[]): SVGSVGElement {
   return drawing(width, height, svg("rect", { width, height, fill: "white" }), ...placed);
 }
 
-/** The labels that overlap no earlier one. `boxOf` gives each one's middle and its size, in pixels. */
+/**
+ * Gives each label the first of its places that overlaps no earlier label, and leaves it out if there is none.
+ * A place is a middle and a size, in pixels.
+ */
 export function uncrowded<T>(
   labels: readonly T[],
-  boxOf: (label: T) => [number, number, number, number],
-): T[] {
+  placesOf: (label: T) => number[][],
+): (T & { place: number })[] {
   const taken: number[][] = [];
-  return labels.filter((label) => {
-    const [x, y, width, height] = boxOf(label);
-    const collides = taken.some(
-      ([u, v, w, h]) => 2 * Math.abs(x - u) < width + w && 2 * Math.abs(y - v) < height + h,
+  const isFree = ([x, y, width, height]: number[]): boolean =>
+    taken.every(
+      ([u, v, w, h]) => 2 * Math.abs(x - u) >= width + w || 2 * Math.abs(y - v) >= height + h,
     );
-    return !collides && taken.push([x, y, width, height]) > 0;
+  return labels.flatMap((label) => {
+    const places = placesOf(label);
+    const place = places.findIndex(isFree);
+    if (place < 0) return [];
+    taken.push(places[place]);
+    return { ...label, place };
   });
 }

@@ -18,7 +18,7 @@ function marksOf(
       y: y.slice(-1),
       text: [name],
       textAnchor: "end",
-      dy: series.below ? 9 : -12,
+      dy: series.below ? 9 : -16,
     } as const;
     return [
       Plot.line(x, { x, y, stroke: INK, strokeWidth: 1, strokeDasharray: "5 3", clip: true }),

@@ -8,6 +8,8 @@ import { rampKey } from "./keys.js";
 import { drawSeries } from "./series.js";
 
 const MARGIN = 22;
+/** In pixels: a label goes above its pole, or else below. */
+const LIFTS = [11, -12];
 /** The byte that marks a pixel off the disc. */
 const NOTHING = 255;
 
@@ -41,7 +43,9 @@ export function drawStereogram(figure: Stereogram, width: number): SVGSVGElement
   const [image, series] = [imageOf(figure, width), drawSeries(figure.series, figure.scale, width)];
   const rings = figure.image ? [] : [tilt / 3, (2 * tilt) / 3];
   const pixels = (side / 2 - MARGIN) / rim;
-  const named = uncrowded(labels, ({ x, y, text }) => [x * pixels, y * pixels, widthOf(text), 13]);
+  const named = uncrowded(labels, ({ x, y, text }) =>
+    LIFTS.map((lift) => [x * pixels, y * pixels + lift, widthOf(text), 13]),
+  );
   const degreesAt = (own: number): number => -radiusOfTilt(own) * Math.SQRT1_2;
   const drawn = plot({
     width: side,
@@ -67,7 +71,12 @@ export function drawStereogram(figure: Stereogram, width: number): SVGSVGElement
       Plot.text(["x"], { frameAnchor: "right", dx: 12 }),
       Plot.text(["y"], { frameAnchor: "top", dy: -17 }),
       ...series.marks,
-      Plot.text(named, { x: "x", y: "y", text: "text", dy: -11, fill: INK, stroke: "white" }),
+      ...LIFTS.map((lift, index) =>
+        Plot.text(
+          named.filter(({ place }) => place === index),
+          { x: "x", y: "y", text: "text", dy: -lift, fill: INK, stroke: "white" },
+        ),
+      ),
     ],
   });
   return stack([drawn, ...image.keys, ...series.keys]);

@@ -57,7 +57,11 @@ export class Axes {
     const { min, max } = box;
     const longest = Math.max(...byAxis((axis) => max[axis] - min[axis]));
     const frame = new THREE.Box3(new THREE.Vector3(...min), new THREE.Vector3(...max));
-    this.group.add(new THREE.Box3Helper(frame, "#d0d5db"));
+    const edges = new THREE.Box3Helper(frame, "#d0d5db");
+    // Drawn first and with no depth, so that its near edges do not cross the specimen.
+    (edges.material as THREE.Material).depthWrite = false;
+    edges.renderOrder = -1;
+    this.group.add(edges);
     this.#axes = AXES.map((name, axis) => {
       const ticks = ticksOf(min[axis], max[axis], longest);
       const labels = [...ticks.map((tick) => String(tick).replace("-", "−")), `${name} (nm)`].map(

@@ -51,6 +51,7 @@ export class FlatView implements View {
         label: `${AXES[axis]} (nm)`,
         labelAnchor: "center",
         labelArrow: false,
+        labelOffset: 38,
       }) as const;
     const drawn = plot({
       width: zoom * (max[across] - min[across]) + 2 * SIZE.margin,

@@ -84,19 +84,19 @@ export function mapPanel(data: MapData): HTMLElement[] {
   const picture = (): SVGSVGElement =>
     stack([view.picture(), ...colouring.keys.map((own) => own.cloneNode(true) as SVGSVGElement)]);
   const borrowed =
-    data.grains.length > 0
+    data.grains.length > 0 &&
+    rois.values("phase").some((phase, row) => Number.isNaN(phase) && rois.signal[row])
       ? " An ROI that shows planes only takes the phase and orientation of its grain."
       : "";
+  const tools = html("div", { class: "tools" }, looks, saveButtons("Map", picture));
   return [
+    html("div", { class: "controls" }, field("Colour by", colourBy), ...filter.fields),
     html(
       "div",
-      { class: "controls" },
-      field("Colour by", colourBy),
-      ...filter.fields,
-      looks,
-      saveButtons("Map", picture),
+      { class: "map" },
+      html("div", { class: "stage" }, view.element, tools),
+      html("aside", {}, key, chosen),
     ),
-    html("div", { class: "map" }, view.element, html("aside", {}, key, chosen)),
     html(
       "p",
       { class: "note" },

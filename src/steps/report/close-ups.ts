@@ -31,6 +31,9 @@ const SPECTRUM_END = 12;
 /** Spacings within this share of each other are one kind of planes. */
 const ONE_SPACING = 0.03;
 
+/** An ROI with less than this share of the first one's power is a fringe of something stronger. */
+const FAINTEST = 0.15;
+
 interface Choice {
   title: string;
   row: number;
@@ -58,6 +61,7 @@ function choose({ sheet, layout, hasSignal, tested }: Scan, count: number): Choi
     left = left.filter(
       (row) =>
         hasSignal[row] &&
+        power(row) > FAINTEST * power(rows[0]) &&
         !isAlike(row) &&
         distance(centreAt(row), centreAt(best)) >= 2 * layout.radius,
     );
@@ -160,11 +164,12 @@ export async function closeUps(
     const place = `at (${centre.map((part) => rounded(part, 4)).join(", ")}) nm${grain > 0 ? `, in grain ${grain}` : ""}`;
 
     forEachCloud(atoms, { radius, centres: Float64Array.from(centre) }, () => {
+      // For one ROI, the histograms are done before the non-uniform FFT is planned.
       const signer = new Signer(radius, {
         level: LEVEL,
         m,
         beta: 0,
-        method: "auto",
+        method: "histogram",
         bands: [band],
       });
       return (all) =>

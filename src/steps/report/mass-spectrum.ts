@@ -12,8 +12,9 @@ const BINS_PER_DALTON = 100;
 const HEAVIEST = 2000;
 /** Bins are joined until no more than this many are left. */
 const MOST_BINS = 3000;
-/** The axis ends a tenth beyond the last range, or beyond this share of the ions if that is further. */
-const SHOWN_SHARE = 0.99;
+/** The axis reaches this factor beyond the last range, or with no ranges beyond this share of the ions. */
+const REACH = 1.5;
+const SHOWN_SHARE = 0.95;
 
 async function histogram(ions: Entry, pause: () => Promise<void>): Promise<Float64Array> {
   const counts = new Float64Array(HEAVIEST * BINS_PER_DALTON);
@@ -39,10 +40,8 @@ export async function massSpectrum(
   const binOf = (mass: number): number => Math.max(0, Math.round(mass * BINS_PER_DALTON));
   let passed = 0;
   const bulk = fine.findIndex((count) => (passed += count) >= SHOWN_SHARE * total);
-  const end = Math.min(
-    fine.length,
-    1.1 * Math.max(bulk + 1, ...ranges.map(({ high }) => binOf(high))),
-  );
+  const last = ranges.length > 0 ? Math.max(...ranges.map(({ high }) => binOf(high))) : bulk;
+  const end = Math.min(fine.length, REACH * (last + 1));
   const joined = Math.ceil(end / MOST_BINS);
   const counts = Array.from({ length: Math.ceil(end / joined) }, (_, bin) =>
     sum(fine.subarray(bin * joined, (bin + 1) * joined)),

@@ -1,7 +1,7 @@
 /** The plots that a pipeline asks for by their columns. */
 
 import { InputError } from "../../base/errors.js";
-import { counted, quote } from "../../base/words.js";
+import { counted, grouped, quote } from "../../base/words.js";
 import type { Column } from "../../formats/table.js";
 import type { Axis, Chart, Series } from "../../page/model.js";
 import type { Scan } from "./scan.js";
@@ -28,23 +28,16 @@ const SAME_NUMBER = 1e-3;
 const cellOf = ({ labels }: Column, value: number): string =>
   labels?.[value] ?? String(short(value));
 
-function rowsOf(plot: Plot, sheet: Sheet): number[] {
-  const filters = Object.entries(plot.where ?? {}).map(([name, wanted]) => {
+/** The rows that `where` keeps. A line ends with its axis, so that the rest costs no points. */
+function chosenRows({ where = {}, kind, x, xRange }: Plot, sheet: Sheet): number[] {
+  const tests = Object.entries(where).map(([name, wanted]) => {
     const { labels, values } = sheet.column(name);
     const numbers = wanted.map((text) => (labels ? labels.indexOf(text) : Number(text)));
     return (row: number) => numbers.some((number) => Math.abs(values[row] - number) < SAME_NUMBER);
   });
-  const drawable = (["x", "y", "colour"] as const).flatMap((role) => {
-    const name = plot[role];
-    if (name === undefined) return [];
-    const [{ values }, ends] = [sheet.column(name), role === "x" ? plot.xRange : undefined];
-    // A cumulative curve counts the rows beyond its axis too.
-    const [least, most] =
-      ends && plot.kind !== "cumulative" ? ends.toSorted((a, b) => a - b) : [-Infinity, Infinity];
-    return (row: number) =>
-      Number.isFinite(values[row]) && values[row] >= least && values[row] <= most;
-  });
-  const tests = [...filters, ...drawable];
+  const { values } = sheet.column(x);
+  if (kind === "lines" && xRange)
+    tests.push((row) => values[row] >= xRange[0] && values[row] <= xRange[1]);
   return sheet.rows.filter((row) => tests.every((test) => test(row)));
 }
 
@@ -75,15 +68,16 @@ function seriesOf(plot: Plot, sheet: Sheet, rows: number[]): Series {
 }
 
 export function plotFigure(plot: Plot, sheet: Sheet, scan?: Scan): Chart {
-  const all = rowsOf(plot, sheet);
+  const chosen = chosenRows(plot, sheet);
+  const used = [plot.x, plot.y, plot.colour].flatMap((name) =>
+    name === undefined ? [] : [sheet.column(name).values],
+  );
+  const all = chosen.filter((row) => used.every((values) => Number.isFinite(values[row])));
   const rows = plot.kind === "cumulative" ? all : sample(all, MOST_POINTS);
   const colour = plot.colour === undefined ? undefined : sheet.column(plot.colour);
   const groups = [...groupBy(rows, (row) => colour?.values[row] ?? 0)].sort(([a], [b]) => a - b);
-  const isScale =
-    colour &&
-    !colour.labels &&
-    (groups.length > MOST_GROUPS ||
-      (!groups.every(([value]) => Number.isInteger(value)) && plot.kind === "points"));
+  const isMeasure = plot.kind === "points" && groups.some(([value]) => !Number.isInteger(value));
+  const isScale = colour && !colour.labels && (groups.length > MOST_GROUPS || isMeasure);
   if (isScale && plot.kind !== "points") {
     throw new InputError(
       `the plot ${quote(plot.title)} would have ${groups.length} lines, and the limit is ${MOST_GROUPS}. Choose some with "where".`,
@@ -96,7 +90,9 @@ export function plotFigure(plot: Plot, sheet: Sheet, scan?: Scan): Chart {
         ...(colour && { name: `${colour.name} ${cellOf(colour, value)}`, colour: index }),
       }));
   const axis = (name: "x" | "y", column?: string): Axis => ({
-    label: column === undefined ? "Share at or below (%)" : labelOf(sheet.column(column)),
+    label:
+      plot[`${name}Label`] ??
+      (column === undefined ? "Share at or below (%)" : labelOf(sheet.column(column))),
     log: plot.log.includes(name),
     range: plot[`${name}Range`] ?? (column === undefined ? [0, 100] : undefined),
     categories: column === undefined ? undefined : sheet.column(column).labels,
@@ -108,12 +104,15 @@ export function plotFigure(plot: Plot, sheet: Sheet, scan?: Scan): Chart {
           series.flatMap(({ x }) => x),
         )
       : undefined;
-  const count = plot.kind === "lines" ? "" : ` ${counted(all.length, "value")}.`;
+  const empty =
+    all.length < chosen.length
+      ? ` ${grouped(chosen.length - all.length)} of ${counted(chosen.length, "row")} have no value, and are left out.`
+      : "";
   return {
     kind: "chart",
     title: plot.title,
     caption:
-      `${plot.caption}${chance?.note ?? ""}${sampleNote(rows.length, all.length, "rows") || count}`.trim(),
+      `${plot.caption}${chance?.note ?? ""}${empty}${sampleNote(rows.length, all.length, "rows")}`.trim(),
     x: axis("x", plot.x),
     y: axis("y", plot.y),
     series: [...series, ...(chance?.guides ?? [])],

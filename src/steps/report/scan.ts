@@ -52,19 +52,23 @@ export function verdictOf(scan: Scan): Pick<Content, "headline" | "advice"> {
     (rows) => rows.filter((row) => levels[row] === 0).length,
   );
   const among = `${counted(all, "ROI")}${all < sheet.rows.length ? " of the first level" : ""}`;
-  if (shown > 0) {
-    const chance = rounded(significance * Math.min(all, tested), 2);
-    const share = `${grouped(shown)} of ${among} (${percent(shown, all)})`;
-    return {
-      headline: `Lattice planes show in ${share}. Chance alone would give ${chance}.`,
-      advice: [],
-    };
-  }
+  const expected = significance * Math.min(all, tested);
+  const share = `${grouped(shown)} of ${among} (${percent(shown, all)})`;
+  const chance = `Chance alone would give ${expected < 1 ? "fewer than one" : `about ${grouped(rounded(expected, 2))}`}.`;
+  // ROIs overlap, so one accident can show in a few. Either many must show something, or one beyond all doubt.
+  const isReal =
+    shown > 2 * expected + 3 * Math.sqrt(expected) + 4 ||
+    sheet.values("p_value").some((p) => p * tested < SIGNIFICANCE);
+  if (shown > 0 && isReal)
+    return { headline: `Lattice planes show in ${share}. ${chance}`, advice: [] };
   return {
-    headline: `No lattice planes show above chance in ${among}.`,
+    headline:
+      shown > 0
+        ? `Only ${share} pass the test for lattice planes, which may be an accident. ${chance}`
+        : `No lattice planes show above chance in ${among}.`,
     advice: [
       `Raise the radius from ${layout.radius} nm. The level of chance falls as one over the root of the atom count.`,
-      `Lower the spacing from ${layout.spacing} nm. A pole can be narrower than the grid.`,
+      "Place more ROIs, by a finer spacing or a higher count. A pole can slip between them.",
       ...(layout.edge === "inside"
         ? ["Set edge to keep, so that ROIs reach the apex and the rim."]
         : []),

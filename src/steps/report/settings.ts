@@ -33,6 +33,8 @@ const PLOT = map("One plot.", {
     ),
   ),
   log: list("The axes that are logarithmic.", choice("", ["x", "y"]), { default: [] }),
+  xLabel: optional(text("The x axis' label, in place of the column's name and unit.")),
+  yLabel: optional(text("The same for y.")),
   xRange: range("x"),
   yRange: range("y"),
   chance: flag("Draws the κ of random points, in a plot of κ against atoms.", { default: false }),
@@ -101,8 +103,10 @@ function plotOf(plot: ValueOf<typeof PLOT>, index: number, tables: string[]): Pl
     fail("table", `no table comes in as ${quote(plot.table)}. ${suggest(plot.table, tables)}`);
   if ((plot.kind === "cumulative") !== (plot.y === undefined))
     fail("y", plot.y === undefined ? "name the column along y." : "a cumulative plot has no y.");
-  for (const axis of plot.log) {
-    if (plot[`${axis}Range`]?.some((end) => end <= 0))
+  for (const axis of ["x", "y"] as const) {
+    const ends = plot[`${axis}Range`];
+    if (ends && ends[0] >= ends[1]) fail(`${axis}Range`, "the lower end comes first.");
+    if (ends && ends[0] <= 0 && plot.log.includes(axis))
       fail(`${axis}Range`, "the ends of a logarithmic axis must be above 0.");
   }
   const resolved = { ...plot, marks: marksOf(plot, index) };

@@ -84,9 +84,10 @@ export function pack(values: Uint8Array | Float32Array | Float64Array): Packed {
 
 const SYMBOLS: Partial<Record<string, string>> = { degree: "°", "nm^3": "nm³" };
 
-/** A column's name as in the CSV, with its unit. */
+/** A column's name with its unit, which makes the ending _deg needless. */
 export function labelOf({ name, units }: Pick<ColumnSpec, "name" | "units">): string {
-  return units ? `${name} (${SYMBOLS[units] ?? units})` : name;
+  const shown = name.replace(/^kappa/, "κ");
+  return units ? `${shown.replace(/_deg$/, "")} (${SYMBOLS[units] ?? units})` : shown;
 }
 
 /** The rows of each key, in order of first appearance. */

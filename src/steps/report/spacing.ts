@@ -56,25 +56,30 @@ function roiSpacings(scan: Scan): Chart[] {
   ];
 }
 
-/** Each pole's spacing over its planes' own, or over its mean while it has no index. */
+/** Each pole's spacing over its planes' own, or over its mean while it has no sure index. */
 function poleDrift(poles: Sheet, depth: Sheet): Chart[] {
   const [means, ratios] = [poles.values("d"), poles.values("spacing_ratio")];
   const [poleOf, z, d] = ["pole", "z", "d"].map((name) => depth.values(name));
+  const isSettled = (pole: number): boolean =>
+    ratios[pole] > 0 && poles.label("uncertain", pole) !== "yes";
   const slices = [...groupBy(depth.rows, (row) => poleOf[row] - 1)].slice(0, MOST_POLES);
   const series = slices.map(([pole, rows]): Series => {
-    const nominal = means[pole] / (ratios[pole] || 1);
-    const index = ratios[pole] ? ` ${poles.label("hkl", pole) ?? ""}` : ", from its mean";
+    const nominal = means[pole] / (isSettled(pole) ? ratios[pole] : 1);
+    const index = isSettled(pole) ? ` ${poles.label("hkl", pole) ?? ""}` : ", from its mean";
     const y = rows.map((row) => short(100 * (d[row] / nominal - 1)));
     return { mark: "line", name: `Pole ${pole + 1}${index}`, colour: pole, x: pick(z, rows), y };
   });
   if (series.length === 0) return [];
   const which = poles.rows.length > MOST_POLES ? `The ${MOST_POLES} strongest poles` : "Each pole";
+  const unsettled = slices.every(([pole]) => isSettled(pole))
+    ? ""
+    : " A pole with no sure index can show only whether it is flat.";
   const ends = series.flatMap(({ y }) => y);
   return [
     {
       kind: "chart",
       title: "Calibration along each pole",
-      caption: `${which}, slice by slice. In a well calibrated reconstruction the lines are flat, and at 0.`,
+      caption: `${which}, slice by slice. In a well calibrated reconstruction the lines are flat, and at 0.${unsettled}`,
       x: DEPTH,
       // Within a per cent, a finer axis would show only noise.
       y: {

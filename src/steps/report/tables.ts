@@ -1,19 +1,20 @@
 /** Grains, boundaries and poles, as tables to read. */
 
-import { grouped, rounded } from "../../base/words.js";
+import { counted, grouped, rounded } from "../../base/words.js";
 import type { Column } from "../../formats/table.js";
 import type { TableFigure } from "../../page/model.js";
 import { labelOf, type Sheet } from "./sheet.js";
 
 const MOST_ROWS = 500;
+/** What a reader looks for first follows the row's number, where a pole has it. */
+const LEADING = ["pole", "grain", "phase", "hkl", "h", "k", "l", "uncertain"];
 
-/** Rounded further than in the CSV, to about what is measured. */
-function cellText({ labels, decimals, digits, units, values }: Column, row: number): string {
+/** Rounded further than in the CSV: angles, positions and volumes to two decimals, and spacings and ratios to four. */
+function cellText({ labels, decimals, digits, values }: Column, row: number): string {
   const value = values[row];
   if (Number.isNaN(value)) return "";
   if (labels) return labels[value];
-  if (decimals !== undefined)
-    return value.toFixed(units === "degree" || units === "nm^3" || decimals === 4 ? 2 : 4);
+  if (decimals !== undefined) return value.toFixed(decimals > 4 ? 4 : 2);
   return String(Number.isInteger(value) ? value : rounded(value, digits ?? 4));
 }
 
@@ -24,15 +25,18 @@ export function tableFigure(title: string, sheet?: Sheet): TableFigure[] {
   const columns = sheet.table.filter(({ values }) =>
     rows.some((row) => !Number.isNaN(values[row])),
   );
+  const rank = ({ name }: Column): number =>
+    LEADING.includes(name) ? LEADING.indexOf(name) : LEADING.length;
+  if (sheet.has("pole")) columns.sort((a, b) => rank(a) - rank(b));
   const cut =
     rows.length < sheet.rows.length
       ? `Thinned: the first ${MOST_ROWS} of ${grouped(sheet.rows.length)} rows. `
-      : "";
+      : `${counted(rows.length, "row")}. `;
   return [
     {
       kind: "table",
       title,
-      caption: `${cut}Point at a heading for its meaning.`,
+      caption: `${cut}Point at a heading for its meaning. The table scrolls if it does not fit.`,
       columns: columns.map((column) => ({
         label: labelOf(column),
         description: column.description,
