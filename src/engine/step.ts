@@ -3,8 +3,12 @@
 import type { Gpu } from "../base/gpu.js";
 import type { Entry } from "./cache/entry.js";
 import type { EntryWriter } from "./cache/entry-writer.js";
+import type { RunRecord } from "./run/run.js";
+import type { Graph } from "./spec/graph.js";
+import type { Pipeline } from "./spec/pipeline.js";
 import type { Schemas, ValuesOf } from "./spec/schema.js";
 import type { Path } from "./spec/typing.js";
+import type { CaseResult } from "./study/table.js";
 
 /** The kind of result that flows along an edge. A port that takes a kind also takes those that extend it. */
 export interface DataType {
@@ -71,6 +75,27 @@ export interface StepContext<Settings, In> {
   scratch: (name: string) => string;
 }
 
+/** A run whose steps have all ended, and whose files are about to be published. */
+export interface EndedRun {
+  graph: Graph;
+  record: RunRecord;
+  /** Set if it is a case of a study. */
+  caseName?: string;
+}
+
+export interface EndedCase extends CaseResult {
+  /** If a step of the kind published a file in this case: its path from the study's folder, and its result. */
+  file?: string;
+  read?: <T>(action: (result: Entry) => T) => Promise<T>;
+}
+
+export interface EndedStudy {
+  pipeline: Pipeline;
+  /** The sweeps that were given, each as NAME=A,B,C. */
+  sweeps: string[];
+  cases: EndedCase[];
+}
+
 export interface StepDefinition<S extends Schemas, P extends Ports, Prepared> {
   name: string;
   /** Part of the cache key. Raise it whenever the same inputs would give another result. */
@@ -92,6 +117,13 @@ export interface StepDefinition<S extends Schemas, P extends Ports, Prepared> {
   publishes?(settings: ValuesOf<S>): string;
   run(context: StepContext<Prepared, Inputs<P>>): Promise<void> | void;
   summarize?(result: Entry): Summary;
+  /**
+   * For a step that publishes: makes its file's text from its result and from what only the end of a run knows,
+   * such as times. It is called after every run, cached or not, so it must be quick.
+   */
+  finish?(result: Entry, run: EndedRun): Promise<string> | string;
+  /** A file beside study.csv, which sums up a study. */
+  study?: { file: string; write(study: EndedStudy): Promise<string> | string };
 }
 
 /** The code of a step from a user's module. Its digest is part of the cache key. */

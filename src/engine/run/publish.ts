@@ -16,11 +16,26 @@ import { causeOf, InputError } from "../../base/errors.js";
 import { displayPath, pathAside, removeAbandoned, syncFile } from "../../base/files.js";
 import { bytesOf, hashFile } from "../cache/digest.js";
 import { FILE_DATASET, withEntries, type EntryAddress } from "../cache/entry.js";
+import type { EndedRun, Step } from "../step.js";
 
-/** A file for the results folder: stored in a cache entry, or given as text. */
-interface Publication {
+/** A file for the results folder: stored in a cache entry, given as text, or made when its turn comes. */
+export interface Publication {
   name: string;
-  source: EntryAddress | string;
+  source: EntryAddress | string | (() => Promise<string> | string);
+}
+
+/** A step's result that goes into the results folder under `name`. */
+export interface StepFile {
+  name: string;
+  step: Step;
+  address: EntryAddress;
+}
+
+/** The file that the step stored, or the one that it finishes from its result. */
+export function publicationOf({ name, step, address }: StepFile, run: EndedRun): Publication {
+  const finish = step.finish?.bind(step);
+  if (!finish) return { name, source: address };
+  return { name, source: () => withEntries({ address }, (open) => finish(open.address, run)) };
 }
 
 /** Reports, before any work is done, a file that could not be written or that would replace an input. */
@@ -72,6 +87,7 @@ export async function publish(folder: string, publications: readonly Publication
       removeAbandoned(path);
       moves.push({ aside, path });
       if (typeof source === "string") writeFileSync(aside, source);
+      else if (typeof source === "function") writeFileSync(aside, await source());
       else {
         await withEntries({ source }, (open) => {
           for (const slab of open.source.slabs(FILE_DATASET)) appendFileSync(aside, bytesOf(slab));

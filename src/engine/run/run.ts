@@ -8,7 +8,7 @@ import type { StepNode } from "../spec/check-step.js";
 import { assertNamesStep, nodesUntil } from "../spec/select.js";
 import type { RunEvent, StepRecord } from "./events.js";
 import { inputPaths } from "./parts.js";
-import { checkDestinations, publish } from "./publish.js";
+import { checkDestinations, publicationOf, publish, type StepFile } from "./publish.js";
 import { schedule, type Outcome } from "./schedule.js";
 import type { Session } from "./session.js";
 
@@ -56,6 +56,8 @@ export interface GraphResult {
   record: RunRecord;
   /** What each failed step threw. */
   errors: { id: string; error: unknown }[];
+  /** What the steps published. */
+  files: StepFile[];
 }
 
 /** The nodes that a selection leaves. Throws if it names no step, or if a parameter has no value. */
@@ -152,7 +154,7 @@ export async function runGraph(
 
   const files = (errors.length === 0 || keepGoing ? outcomes : []).flatMap(
     ({ node, address, inPlace }) =>
-      address && node.publishes ? { name: node.publishes, source: address, inPlace } : [],
+      address && node.publishes ? { name: node.publishes, step: node.step, address, inPlace } : [],
   );
   const record: RunRecord = {
     version: VERSION,
@@ -170,9 +172,10 @@ export async function runGraph(
     steps,
     outputs: files.map(({ name }) => name),
   };
+  const ended = { graph, record, caseName };
   await publish(folder, [
-    ...files.filter(({ inPlace }) => !inPlace),
+    ...files.filter(({ inPlace }) => !inPlace).map((file) => publicationOf(file, ended)),
     { name: "run.json", source: `${JSON.stringify(record, null, 2)}\n` },
   ]);
-  return { record, errors };
+  return { record, errors, files };
 }

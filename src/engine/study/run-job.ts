@@ -2,13 +2,15 @@
 
 import { join, resolve } from "node:path";
 import { InputError } from "../../base/errors.js";
+import { withEntries } from "../cache/entry.js";
 import type { RunEvent, StepRecord } from "../run/events.js";
 import { inputPaths } from "../run/parts.js";
 import { Planner, type PlannedStep } from "../run/plan.js";
-import { checkDestinations, publish } from "../run/publish.js";
+import { checkDestinations, publish, type StepFile } from "../run/publish.js";
 import { runGraph, selectedNodes, type RunRecord, type Selection } from "../run/run.js";
 import { Session, type SessionOptions } from "../run/session.js";
 import { isShipped } from "../spec/files.js";
+import type { EndedCase, EndedStudy, Step } from "../step.js";
 import { graphsOf, type CheckedCase, type Job } from "./job.js";
 import { LockFile } from "./lock.js";
 import { valueText } from "./matrix.js";
@@ -97,6 +99,36 @@ function caseRecord({ name, status, record }: CaseResult): StepRecord {
   };
 }
 
+/** The kinds of step in a job, each once. */
+function kindsOf(job: Job): Step[] {
+  return [...new Set(graphsOf(job).flatMap(({ nodes }) => nodes.map(({ step }) => step)))];
+}
+
+/** A study as one kind of step sees it. `published` has each case's files, by its name. */
+function endedStudy(
+  job: Job,
+  results: CaseResult[],
+  published: ReadonlyMap<string, StepFile[]>,
+  kind: Step,
+): EndedStudy {
+  const cases = results.map((result): EndedCase => {
+    const own = published.get(result.name)?.find(({ step }) => step === kind);
+    if (!own) return result;
+    return {
+      ...result,
+      file: `${result.name}/${own.name}`,
+      read: (action) => withEntries({ own: own.address }, (open) => action(open.own)),
+    };
+  });
+  const options = job.cases.flatMap(({ values }) =>
+    [...values.values()].map(({ place }) => place.source),
+  );
+  const sweeps = [...new Set(options)].flatMap(
+    (option) => /^--sweep (.*)/s.exec(option)?.[1] ?? [],
+  );
+  return { pipeline: job.pipeline, sweeps, cases };
+}
+
 async function runStudy(
   job: Job,
   session: Session,
@@ -106,7 +138,14 @@ async function runStudy(
 ): Promise<CaseResult[]> {
   const { cases } = job;
   const emit = options.onEvent ?? ((): void => undefined);
-  checkDestinations(folder, ["study.csv"], new Set());
+  const [results, published] = [new Array<CaseResult>(cases.length), new Map<string, StepFile[]>()];
+  const summaries = kindsOf(job).flatMap((kind) => {
+    const { study } = kind;
+    return study
+      ? { name: study.file, source: () => study.write(endedStudy(job, results, published, kind)) }
+      : [];
+  });
+  checkDestinations(folder, ["study.csv", ...summaries.map(({ name }) => name)], new Set());
   session.cache.open();
   const shown = cases.length <= CASES_SHOWN ? cases.map(({ name }) => name) : [];
   emit({ kind: "planned", steps: [...shown, "study"].map((id) => ({ id, uses: "case" })) });
@@ -118,20 +157,21 @@ async function runStudy(
     );
     try {
       if (!graph) throw error;
-      const { record, errors } = await runGraph(graph, session, {
+      const { record, errors, files } = await runGraph(graph, session, {
         ...options,
         folder: join(folder, name),
         caseName: name,
         approve: (steps) => lock?.approve(name, steps),
         onEvent: (event) => "id" in event && emit({ ...event, id: name }),
       });
+      published.set(name, files);
       return { name, parameters, status: record.status, record, errors };
     } catch (cause) {
       return { name, parameters, status: "failed", errors: [{ error: cause }] };
     }
   }
 
-  const [results, started] = [new Array<CaseResult>(cases.length), performance.now()];
+  const started = performance.now();
   let [next, done] = [0, 0];
   const lanes = Array.from({ length: session.hardware.executor.lanes }, async () => {
     for (let index; !session.signal.aborted && (index = next++) < cases.length;) {
@@ -143,7 +183,7 @@ async function runStudy(
   });
   await Promise.all(lanes);
   session.signal.throwIfAborted();
-  await publish(folder, [{ name: "study.csv", source: studyCsv(results) }]);
+  await publish(folder, [{ name: "study.csv", source: studyCsv(results) }, ...summaries]);
   const seconds = (performance.now() - started) / 1000;
   emit({
     kind: "ended",
@@ -160,12 +200,12 @@ export function runJob(job: Job, options: RunOptions, keepsLock = true): Promise
     let cases: CaseResult[];
     if (job.isStudy) cases = await runStudy(job, session, folder, options, lock);
     else {
-      const result = await runGraph(graphsOf(job)[0], session, {
+      const { record, errors } = await runGraph(graphsOf(job)[0], session, {
         ...options,
         folder,
         approve: (steps) => lock?.approve("", steps),
       });
-      cases = [{ name: "", parameters: {}, status: result.record.status, ...result }];
+      cases = [{ name: "", parameters: {}, status: record.status, record, errors }];
     }
     const status = cases.every((own) => own.status === "done") ? "done" : "failed";
     const warning = status === "done" && !options.locked ? lock?.write() : undefined;

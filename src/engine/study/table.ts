@@ -18,7 +18,7 @@ export interface CaseResult {
 }
 
 /** Figures are named `STEP.FIGURE`. */
-function figuresOf({ record }: CaseResult): [string, number][] {
+export function figuresOf({ record }: CaseResult): [string, number][] {
   return (record?.steps ?? []).flatMap(({ id, figures = {} }) =>
     Object.entries(figures).map(([name, value]): [string, number] => [`${id}.${name}`, value]),
   );

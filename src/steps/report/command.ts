@@ -20,6 +20,7 @@ export function optionText(value: unknown): string | undefined {
 export function commandFor(
   pipeline: Pipeline,
   parameters: Record<string, unknown>,
+  device = "cpu",
   sweeps: string[] = [],
 ): string {
   const given = Object.entries(parameters).filter(
@@ -33,6 +34,8 @@ export function commandFor(
       return text === undefined ? [] : `--set ${word(`${name}=${text}`)}`;
     }),
     ...sweeps.map((sweep) => `--sweep ${word(sweep)}`),
+    // Threads and the executor change no result, but a GPU rounds in its own way.
+    ...(device === "cpu" ? [] : [`--device ${device}`]),
   ];
   if (inFile.length === 0) return parts.join(" \\\n  ");
   const file = `printf '%s\\n' ${word(JSON.stringify(Object.fromEntries(inFile)))} > apxtal-params.yaml`;

@@ -41,6 +41,8 @@ export function runPage(result: Entry, run: EndedRun): string {
     record.started,
     record.seconds.toFixed(2),
     String(record.threads),
+    record.executor,
+    record.adapter ?? record.device,
     record.status,
   ];
   const steps = record.steps.map(({ id, uses, status, seconds, reason, key }) => [
@@ -57,12 +59,12 @@ export function runPage(result: Entry, run: EndedRun): string {
     findings: linesOf(record, "findings"),
     warnings: [...failures, ...linesOf(record, "warnings")],
     graph: graphNodes(run),
-    command: commandFor(pipeline, record.parameters),
+    command: commandFor(pipeline, record.parameters, record.device),
     pipeline: pipelineText(pipeline),
     provenance: [
       textTable(
         "This run",
-        ["apxtal", "Node.js", "Started", "Seconds", "Threads", "Status"],
+        ["apxtal", "Node.js", "Started", "Seconds", "Threads", "Executor", "Device", "Status"],
         [facts],
       ),
       ...inputsTable([record]),

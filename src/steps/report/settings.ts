@@ -42,7 +42,7 @@ const PLOT = map("One plot.", {
     ...PHASE,
     description: "The phase whose planes are marked.",
     anyOf: PHASE.anyOf?.slice(0, 2),
-  } as typeof PHASE),
+  }),
   planes: optional(
     text("Marks 1/d on the x axis, for each order of these planes that the phase shows."),
   ),

@@ -17,8 +17,7 @@ export function store(output: EntryWriter, content: Content, forStudy: ForStudy)
   });
 }
 
-const textOf = (result: Entry, name: string): string =>
-  new TextDecoder().decode(result.read(name) as Uint8Array);
+const textOf = (result: Entry, name: string): string => new TextDecoder().decode(result.read(name));
 
 /** Left as text, since it may be megabytes and goes into the page as it is. */
 export const contentJson = (result: Entry): string => textOf(result, "content");

@@ -44,7 +44,7 @@ function studyCommand({ pipeline, sweeps }: EndedStudy, records: RunRecord[]): s
       !swept(name) &&
       records.every(({ parameters }) => JSON.stringify(parameters[name]) === JSON.stringify(value)),
   );
-  return commandFor(pipeline, Object.fromEntries(shared), sweeps);
+  return commandFor(pipeline, Object.fromEntries(shared), records.at(0)?.device, sweeps);
 }
 
 export async function studyPage(study: EndedStudy): Promise<string> {
