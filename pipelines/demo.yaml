@@ -63,3 +63,26 @@ steps:
       grains: grains
       boundaries: boundaries
     with: { file: results.h5 }
+  report:
+    uses: report
+    in:
+      atoms: specimen
+      surface: surface
+      rois: labelled-rois
+      poles: labelled-poles
+      depth: depth
+      grains: grains
+      boundaries: boundaries
+    with:
+      plots:
+        - title: Error against the truth
+          caption: The angle between each ROI's orientation and that of the grain which fills most of it.
+          kind: cumulative
+          x: disorientation_deg
+          log: x
+        - title: Error near boundaries
+          caption: The same, against the share of the ROI that this grain fills.
+          x: share
+          y: disorientation_deg
+          colour: true_phase
+          log: y

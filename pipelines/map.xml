@@ -86,5 +86,9 @@
       <in rois="labelled-rois" poles="labelled-poles" depth="depth" grains="grains" boundaries="boundaries"/>
       <with file="results.h5"/>
     </step>
+    <step id="report" uses="report">
+      <in ions="ions" atoms="atoms" surface="surface" rois="labelled-rois" poles="labelled-poles" depth="depth" grains="grains" boundaries="boundaries"/>
+      <with ranges="${{ params.ranges }}"/>
+    </step>
   </steps>
 </pipeline>

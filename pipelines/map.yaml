@@ -86,3 +86,15 @@ steps:
       grains: grains
       boundaries: boundaries
     with: { file: results.h5 }
+  report:
+    uses: report
+    in:
+      ions: ions
+      atoms: atoms
+      surface: surface
+      rois: labelled-rois
+      poles: labelled-poles
+      depth: depth
+      grains: grains
+      boundaries: boundaries
+    with: { ranges: "${{ params.ranges }}" }

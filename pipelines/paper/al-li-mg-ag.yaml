@@ -36,3 +36,30 @@ steps:
     with: { phases: [Al, Al3Li], sublattices: true, resolution: "${{ params.resolution }}" }
   match: { uses: match, in: { atoms: atoms, rois: rois, dictionary: dictionary } }
   match-csv: { uses: export, in: { table: match }, with: { file: dictionary.csv } }
+
+  report:
+    uses: report
+    in: { ions: ions, atoms: atoms, surface: surface, rois: scan, dictionary: match }
+    with:
+      ranges: ${{ params.ranges }}
+      species: [Al, Li]
+      plots:
+        - &strength
+          title: "{002} of Al"
+          x: atoms_Al_002
+          y: kappa_Al_002
+          xLabel: Atoms of that element in the ROI
+          yLabel: κ
+          colour: level
+          log: x
+          yRange: [0, 1]
+          chance: true
+        - { <<: *strength, title: "{220} of Al", x: atoms_Al_220, y: kappa_Al_220 }
+        - { <<: *strength, title: "{111} of Al", x: atoms_Al_111, y: kappa_Al_111 }
+        - { <<: *strength, title: "{002} of Li", x: atoms_Li_002, y: kappa_Li_002 }
+        - { <<: *strength, title: "{220} of Li", x: atoms_Li_220, y: kappa_Li_220 }
+        - { <<: *strength, title: "{111} of Li", x: atoms_Li_111, y: kappa_Li_111 }
+        - title: The dictionary's image difference
+          table: dictionary
+          x: kappa
+          y: difference

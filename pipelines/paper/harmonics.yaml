@@ -28,3 +28,8 @@ steps:
   harmonics: { uses: harmonics, in: { atoms: atoms, rois: rois }, with: { phase: Al } }
   harmonics-csv: { uses: export, in: { table: harmonics }, with: { file: rois.csv } }
   results: { uses: export, in: { rois: harmonics }, with: { file: results.h5 } }
+
+  report:
+    uses: report
+    in: { atoms: atoms, surface: surface, rois: harmonics }
+    with: { closeUps: 1, modes: [64, 512] }

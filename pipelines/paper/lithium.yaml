@@ -30,3 +30,20 @@ steps:
     in: { atoms: atoms, rois: rois }
     with: { phase: Al3Li, planes: "002", species: [Al, Li] }
   signature-csv: { uses: export, in: { table: signature }, with: { file: rois.csv } }
+
+  report:
+    uses: report
+    in: { atoms: atoms, surface: surface, rois: signature }
+    with:
+      species: [Al, Li]
+      plots:
+        - &strength
+          title: "{002} of Al"
+          x: atoms_Al_002
+          y: kappa_Al_002
+          xLabel: Atoms of that element in the ROI
+          yLabel: κ
+          log: x
+          yRange: [0, 1]
+          chance: true
+        - { <<: *strength, title: "{002} of Li", x: atoms_Li_002, y: kappa_Li_002 }

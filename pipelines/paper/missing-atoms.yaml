@@ -30,3 +30,21 @@ steps:
     in: { atoms: atoms, rois: rois }
     with: { phase: Al, planes: "002", quantiles: [0.5, 0.99] }
   signature-csv: { uses: export, in: { table: signature }, with: { file: rois.csv } }
+
+  report:
+    uses: report
+    in: { atoms: atoms, surface: surface, rois: signature }
+    with:
+      closeUps: 1
+      plots:
+        - &quantile
+          title: "Background: the signature's median"
+          caption: One value for each ROI, over all directions.
+          kind: cumulative
+          x: kappa_q50
+          xLabel: κ
+          xRange: [0.001, 1]
+          log: x
+          overlay: true
+        - { <<: *quantile, title: "Its 99th percentile", x: kappa_q99 }
+        - { <<: *quantile, title: "Its peak", x: kappa }

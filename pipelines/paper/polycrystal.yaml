@@ -43,3 +43,28 @@ steps:
   ours-csv: { uses: export, in: { table: ours }, with: { file: rois.csv } }
   paper-csv: { uses: export, in: { table: paper }, with: { file: dictionary.csv } }
   results: { uses: export, in: { rois: ours, dictionary: match }, with: { file: results.h5 } }
+
+  report:
+    uses: report
+    in: { atoms: atoms, surface: surface, rois: ours, dictionary: paper }
+    with:
+      closeUps: 1
+      plots:
+        - &error
+          title: The dictionary's error
+          caption: Against the share of each ROI in its main grain.
+          table: dictionary
+          x: share
+          y: disorientation_deg
+          colour: difference
+          xRange: [0, 1.02]
+          yRange: [0.001, 70]
+          log: y
+        - title: The same, against the image difference
+          table: dictionary
+          x: difference
+          y: disorientation_deg
+          colour: share
+          yRange: [0.001, 70]
+          log: y
+        - { <<: *error, title: Our error, table: rois, colour: kappa }

@@ -35,3 +35,21 @@ steps:
   ours: { uses: compare, in: { orientations: index, atoms: atoms } }
   signature-csv: { uses: export, in: { table: signature }, with: { file: signatures.csv } }
   ours-csv: { uses: export, in: { table: ours }, with: { file: rois.csv } }
+
+  report:
+    uses: report
+    in: { atoms: atoms, surface: surface, rois: signature, ours: ours }
+    with:
+      closeUps: 1
+      plots:
+        - title: The signature's peak
+          kind: cumulative
+          x: kappa
+          xRange: [0, 1]
+          overlay: true
+        - title: The error of our indexer
+          table: ours
+          kind: cumulative
+          x: disorientation_deg
+          log: x
+          overlay: true

@@ -36,3 +36,18 @@ steps:
       collect: signal
       max: ${{ params.refine }}
   scan-csv: { uses: export, in: { table: scan }, with: { file: rois.csv } }
+
+  report:
+    uses: report
+    in: { atoms: atoms, surface: surface, rois: scan }
+    with:
+      plots:
+        - title: Where each level lies
+          caption: The ROIs' centres, seen along z.
+          x: x
+          y: y
+          colour: level
+        - title: Strength at each level
+          kind: cumulative
+          x: kappa
+          colour: level

@@ -38,3 +38,38 @@ steps:
   ours-csv: { uses: export, in: { table: ours }, with: { file: rois.csv } }
   paper-csv: { uses: export, in: { table: paper }, with: { file: dictionary.csv } }
   results: { uses: export, in: { rois: ours, dictionary: match }, with: { file: results.h5 } }
+
+  report:
+    uses: report
+    in: { atoms: atoms, surface: surface, rois: ours, dictionary: paper, solutions: match }
+    with:
+      closeUps: 1
+      plots:
+        - &error
+          title: The dictionary's error
+          table: dictionary
+          kind: cumulative
+          x: disorientation_deg
+          xRange: [0.001, 70]
+          log: x
+          overlay: true
+        - { <<: *error, title: Our error, caption: Of the ROIs that are oriented., table: rois }
+        - &solutions
+          title: One ROI's best 100 solutions
+          table: solutions
+          where: { roi: 1 }
+          x: rank
+          y: difference
+          colour: disorientation_deg
+        - <<: *solutions
+          title: The same, by their error
+          x: disorientation_deg
+          colour: rank
+        - title: The best solution and two worse ones, in all ROIs
+          table: solutions
+          where: { rank: [1, 10, 100] }
+          kind: cumulative
+          x: disorientation_deg
+          colour: rank
+          xRange: [0.1, 70]
+          log: x

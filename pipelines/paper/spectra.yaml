@@ -30,3 +30,22 @@ steps:
       directions: [[1, 0, 0], [1, 1, 0], [1, 1, 1]]
       species: ${{ params.species }}
   sdm-csv: { uses: export, in: { table: sdm }, with: { file: spectra.csv } }
+
+  report:
+    uses: report
+    in: { spectra: sdm }
+    with:
+      plots:
+        - &spectrum
+          title: Along [100]
+          table: spectra
+          kind: lines
+          x: frequency
+          y: kappa
+          xRange: [0, 12]
+          yRange: [0, 1]
+          where: { ux: 1 }
+          phase: ${{ params.phase }}
+          planes: "100"
+        - { <<: *spectrum, title: "Along [110]", where: { ux: 0.707 }, planes: "110" }
+        - { <<: *spectrum, title: "Along [111]", where: { ux: 0.577 }, planes: "111" }
