@@ -60,7 +60,7 @@ steps:
           xRange: [0, 1.02]
           yRange: [0.001, 70]
           log: y
-        - title: The same, against the image difference
+        - title: Against the image difference
           table: dictionary
           x: difference
           y: disorientation_deg

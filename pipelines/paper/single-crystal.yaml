@@ -65,7 +65,7 @@ steps:
           title: The same, by their error
           x: disorientation_deg
           colour: rank
-        - title: The best solution and two worse ones, in all ROIs
+        - title: Three ranks, in all ROIs
           table: solutions
           where: { rank: [1, 10, 100] }
           kind: cumulative

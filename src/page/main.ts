@@ -4,7 +4,7 @@ import { html } from "./dom.js";
 import { figureRow, framed } from "./figures/figure.js";
 import { drawGraph } from "./figures/graph.js";
 import { mapPanel } from "./map/panel.js";
-import type { Content, Ending } from "./model.js";
+import type { Content, Ending, Section } from "./model.js";
 import { studyPanel } from "./study.js";
 
 type Part = [title: string, build: () => (Node | false)[]];
@@ -44,21 +44,24 @@ function provenance({ graph, command, pipeline, provenance: tables }: Ending): (
   ];
 }
 
+function sectionBody({ study, groups }: Section): (Node | false)[] {
+  return [
+    ...(study ? studyPanel(study) : []),
+    ...groups.flatMap(({ title, figures }) => [
+      title !== undefined && html("h3", {}, title),
+      figureRow(figures),
+    ]),
+  ];
+}
+
 function partsOf(ending: Ending, content: Content): Part[] {
-  const [{ study }, { map }] = [ending, content];
-  const parts: Part[] = [["Findings", () => findings(ending, content)]];
-  if (map) parts.push(["Map", () => mapPanel(map)]);
-  if (study) parts.push(["Headline figures", () => studyPanel(study)]);
-  for (const { title, groups } of content.sections)
-    parts.push([
-      title,
-      () =>
-        groups.flatMap((group) => [
-          group.title !== undefined && html("h3", {}, group.title),
-          figureRow(group.figures),
-        ]),
-    ]);
-  return [...parts, ["Provenance", () => provenance(ending)]];
+  const { map, sections } = content;
+  return [
+    ["Findings", () => findings(ending, content)],
+    ...(map ? [["Map", () => mapPanel(map)] satisfies Part] : []),
+    ...sections.map((section): Part => [section.title, () => sectionBody(section)]),
+    ["Provenance", () => provenance(ending)],
+  ];
 }
 
 const [ending, content] = [dataOf("ending") as Ending, dataOf("content") as Content];

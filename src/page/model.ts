@@ -83,6 +83,8 @@ export type Figure = Chart | Stereogram | TableFigure;
 
 export interface Section {
   title: string;
+  /** Figures that the page plots against a parameter of the reader's choice. */
+  study?: Study;
   /** Each group starts a new row. */
   groups: { title?: string; figures: Figure[] }[];
 }
@@ -149,7 +151,7 @@ export interface Ending {
   findings: string[];
   warnings: string[];
   graph?: GraphNode[];
-  study?: Study;
+
   /** Shell text that runs it again. */
   command: string;
   /** The text of the user's own pipeline file. */

@@ -7,7 +7,19 @@ import type { Chart, Series, Study } from "./model.js";
 /** With more combinations of the other parameters than this, cases are plain points. */
 const MOST_LINES = 9;
 
+/** A figure that changes by less than this share comes last, on an axis that does not make its scatter look like a trend. */
+const SLIGHT = 0.1;
+
 type Case = Study["cases"][number];
+
+function endsOf(cases: Case[], figure: number): number[] {
+  const values = cases.flatMap((own) => own.values[figure] ?? []);
+  return [Math.min(...values), Math.max(...values)];
+}
+
+/** The spread of a figure over its size. */
+const changeOf = ([least, most]: number[]): number =>
+  (2 * (most - least)) / (Math.abs(least + most) || 1e-300);
 
 function chartOf({ parameters, figures, cases }: Study, parameter: number, figure: number): Chart {
   const isNumber = cases.every(({ numbers }) => numbers[parameter] !== null);
@@ -42,12 +54,18 @@ function chartOf({ parameters, figures, cases }: Study, parameter: number, figur
           colour,
         }));
   const { title, label } = figures[figure];
+  const ends = endsOf(cases, figure);
+  const middle = (ends[0] + ends[1]) / 2;
+  const range =
+    changeOf(ends) < SLIGHT
+      ? [-0.5, 0.5].map((side) => middle + side * SLIGHT * Math.abs(middle))
+      : undefined;
   return {
     kind: "chart",
     title,
     caption: "",
     x: { label: parameters[parameter].label, categories },
-    y: { label },
+    y: { label, range },
     series,
   };
 }
@@ -55,9 +73,12 @@ function chartOf({ parameters, figures, cases }: Study, parameter: number, figur
 export function studyPanel(study: Study): HTMLElement[] {
   const against = select(study.parameters.map(({ name }, index) => [String(index), name]));
   const charts = html("div");
+  const isSlight = (figure: number): number =>
+    Number(changeOf(endsOf(study.cases, figure)) < SLIGHT);
+  const order = [...study.figures.keys()].sort((a, b) => isSlight(a) - isSlight(b));
   const draw = (): void =>
     charts.replaceChildren(
-      figureRow(study.figures.map((_, figure) => chartOf(study, Number(against.value), figure))),
+      figureRow(order.map((figure) => chartOf(study, Number(against.value), figure))),
     );
   against.addEventListener("change", draw);
   draw();
@@ -65,7 +86,9 @@ export function studyPanel(study: Study): HTMLElement[] {
     "Each point is a case, and leads to its own report if it has one. Figures that are the same in every case are left to study.csv.";
   return [
     html("p", { class: "note" }, hint),
-    html("div", { class: "controls" }, field("Against", against)),
+    ...(study.parameters.length > 1
+      ? [html("div", { class: "controls" }, field("Against", against))]
+      : []),
     charts,
   ];
 }

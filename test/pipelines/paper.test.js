@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, it } from "vitest";
+import { dataOf } from "../report/data.js";
 import { project, set } from "../support/cli.js";
 import {
   angleOff,
@@ -32,11 +33,18 @@ function paper(name, parameters = {}, files = {}) {
   );
   expect(status, stderr).toBe(0);
   const table = (file) => folder.csv(`out/${file}.csv`);
-  return { table, figure: (column) => table("study").map((row) => row[column]) };
+  const drawn = dataOf(folder.text("out/report.html"), "content").sections.flatMap(({ groups }) =>
+    groups.flatMap(({ figures }) => figures),
+  );
+  return {
+    table,
+    figure: (column) => table("study").map((row) => row[column]),
+    plots: (title) => drawn.filter((own) => own.title === title),
+  };
 }
 
 it("spectra peak at each lattice's spacing", () => {
-  const { table } = paper("spectra");
+  const { table, plots } = paper("spectra");
   const peakAlongX = (name) =>
     table(`${name}/spectra`)
       .filter(({ ux, bin }) => ux === 1 && bin > 4 && bin < 30)
@@ -45,6 +53,15 @@ it("spectra peak at each lattice's spacing", () => {
   expect(peakAlongX("phase=Al_species=Al")).toBe(Math.round(4.03 / 0.2025));
   expect(peakAlongX("phase=Al3Sc_species=Sc")).toBe(Math.round(4.03 / 0.41));
   expect([25, 26]).toContain(peakAlongX("phase=W_species=W"));
+  const charts = ["100", "110", "111"].flatMap((direction) => plots(`Along [${direction}]`));
+  expect(charts).toHaveLength(12);
+  for (const {
+    series: [{ x, y }],
+    rules,
+  } of charts) {
+    const peak = x[y.indexOf(Math.max(...y.slice(5)), 5)];
+    expect(Math.min(...rules.map(({ at }) => Math.abs(at - peak)))).toBeLessThan(0.15);
+  }
 });
 
 it("missing atoms leave the peak, and raise the background", () => {
@@ -56,7 +73,7 @@ it("missing atoms leave the peak, and raise the background", () => {
 });
 
 it("noise lowers the peak by the Debye–Waller factor", () => {
-  const { figure } = paper("noise");
+  const { figure, plots } = paper("noise");
   // [001] is 8° from z.
   const variance = (sigma) => sigma ** 2 * (1 + 3 * Math.sin((8 * Math.PI) / 180) ** 2);
   [0, 0.025, 0.05].forEach((sigma, row) => {
@@ -66,6 +83,9 @@ it("noise lowers the peak by the Debye–Waller factor", () => {
     );
   });
   expect(figure("signature.significant").slice(4)).toEqual([0, 0]);
+  expect(plots("Its peak")[0].series.map(({ x }) => median(x))).toEqual(
+    figure("signature.median_kappa").map((kappa) => expect.closeTo(kappa, 2)),
+  );
 });
 
 it("larger ROIs leave the peak as it is, and lower the error", () => {
@@ -76,9 +96,14 @@ it("larger ROIs leave the peak as it is, and lower the error", () => {
 });
 
 it("both indexers solve a single crystal, each to its own precision", () => {
-  const { figure } = paper("single-crystal");
+  const { figure, plots } = paper("single-crystal");
   expect(figure("ours.median_error_deg")[1]).toBeLessThan(0.15);
   expect(figure("paper.median_error_deg")[1]).toBeLessThan(3);
+  // The report scores the runners-up itself, and must agree with `compare` on the best.
+  const [best] = plots("Three ranks, in all ROIs")[1].series;
+  expect(best.x).toEqual(
+    plots("The dictionary's error")[0].series[1].x.map((angle) => expect.closeTo(angle, 2)),
+  );
 });
 
 it("both indexers solve a polycrystal where one grain fills an ROI", () => {

@@ -123,7 +123,10 @@ export function drawChart(chart: Chart, width: number): SVGSVGElement {
       axis === "y" ? Math.min(120, widthOf(label) + 6) : 0,
     ),
   );
-  const size = { x: width - MARGIN.left - right, y: height - MARGIN.top - MARGIN.bottom };
+  const hasLongTicks =
+    !chart.y.log && chart.series.some(({ y }) => y.some((value) => Math.abs(value) >= 1e4));
+  const left = MARGIN.left + (hasLongTicks ? 24 : 0);
+  const size = { x: width - left - right, y: height - MARGIN.top - MARGIN.bottom };
   const [x, y] = (["x", "y"] as const).map((axis) =>
     scaleOf(
       chart[axis],
@@ -131,21 +134,25 @@ export function drawChart(chart: Chart, width: number): SVGSVGElement {
       size[axis] * (axis === "y" ? 1.4 : 1),
     ),
   );
-  // A logarithmic axis has no zero, so what is below it lies on its end.
-  const lifted = (values: number[], { type, domain }: Plot.ScaleOptions): number[] =>
-    type === "log" ? values.map((value) => Math.max(value, (domain as number[])[0])) : values;
-  const series = chart.series.map((own) => ({ ...own, x: lifted(own.x, x), y: lifted(own.y, y) }));
+  // A value that an axis does not reach, such as 0 on a logarithmic one, lies on its end.
+  const within = (values: number[], { domain }: Plot.ScaleOptions): number[] => {
+    const [least, most] = domain as number[];
+    return values.map((value) => Math.max(least, Math.min(most, value)));
+  };
+  const series = chart.series.map((own) =>
+    own.mark === "guide" ? own : { ...own, x: within(own.x, x), y: within(own.y, y) },
+  );
   const { marks, keys } = drawSeries(series, chart.scale, width);
   const empty = series.every((own) => own.x.length === 0);
   const drawn = plot({
     width,
     height,
-    marginLeft: MARGIN.left,
+    marginLeft: left,
     marginRight: right,
     marginTop: MARGIN.top,
     marginBottom: MARGIN.bottom,
     x: { ...x, labelOffset: 36 },
-    y: { ...y, labelOffset: 58 },
+    y: { ...y, labelOffset: left - 4 },
     color: { type: "identity" },
     marks: [
       Plot.frame({ stroke: FAINT }),

@@ -46,6 +46,7 @@ export async function storeContent(context: StepContext<Settings, Inputs>): Prom
 
   const plots = settings.plots.map((plot) => ({
     chart: plotFigure(plot, sheets.get(plot.table) as Sheet, scan),
+    caption: plot.caption,
     overlay: plot.overlay,
   }));
   await pause();

@@ -67,6 +67,18 @@ function seriesOf(plot: Plot, sheet: Sheet, rows: number[]): Series {
   };
 }
 
+/** The page puts a value that an axis does not reach on that axis' end. */
+function beyondNote(plot: Plot, series: Series[]): string {
+  const isBeyond = (["x", "y"] as const).some((axis) => {
+    const [least, most] = plot[`${axis}Range`] ?? [
+      plot.log.includes(axis) ? Number.MIN_VALUE : -Infinity,
+      Infinity,
+    ];
+    return series.some((own) => own[axis].some((value) => value < least || value > most));
+  });
+  return isBeyond ? " Values beyond an axis lie on its end." : "";
+}
+
 export function plotFigure(plot: Plot, sheet: Sheet, scan?: Scan): Chart {
   const chosen = chosenRows(plot, sheet);
   const used = [plot.x, plot.y, plot.colour].flatMap((name) =>
@@ -106,13 +118,13 @@ export function plotFigure(plot: Plot, sheet: Sheet, scan?: Scan): Chart {
       : undefined;
   const empty =
     all.length < chosen.length
-      ? ` ${grouped(chosen.length - all.length)} of ${counted(chosen.length, "row")} have no value, and are left out.`
+      ? ` ${grouped(chosen.length - all.length)} of ${counted(chosen.length, "row")} lack a value and are left out.`
       : "";
   return {
     kind: "chart",
     title: plot.title,
     caption:
-      `${plot.caption}${chance?.note ?? ""}${empty}${sampleNote(rows.length, all.length, "rows")}`.trim(),
+      `${plot.caption}${chance?.note ?? ""}${empty}${beyondNote(plot, series)}${sampleNote(rows.length, all.length, "rows")}`.trim(),
     x: axis("x", plot.x),
     y: axis("y", plot.y),
     series: [...series, ...(chance?.guides ?? [])],

@@ -5,7 +5,8 @@ import type { EntryWriter } from "../../engine/cache/entry-writer.js";
 import type { Chart, Content, Section } from "../../page/model.js";
 
 export interface ForStudy {
-  plots: { chart: Chart; overlay: boolean }[];
+  /** `caption` is the pipeline's own, with which the chart's begins. */
+  plots: { chart: Chart; caption: string; overlay: boolean }[];
   closeUp?: Section["groups"][number];
 }
 

@@ -24,7 +24,8 @@ export function caseText({ name, parameters }: EndedCase): string {
 
 /** A figure has no unit of its own, but its name follows that of a column. */
 function figureLabel(name: string): string {
-  if (/(^|_)median_.*_deg$/.test(name)) return `${name} (°)`;
+  if (/^median_.*_deg$/.test(name)) return `${name.slice(0, -4)} (°)`;
+  if (name.endsWith("_nm3")) return `${name.slice(0, -4)} (nm³)`;
   return /^median_d(_|$)/.test(name) ? `${name} (nm)` : name;
 }
 
@@ -78,16 +79,28 @@ export function headlineFigures({ pipeline, cases }: EndedStudy): Study | undefi
 
 type Lent = ForStudy & { text: string };
 
-function overlaid(charts: { chart: Chart; text: string }[]): Chart {
-  const series = charts.flatMap(({ chart, text }) =>
-    chart.series
-      .filter(({ mark }) => mark !== "guide")
-      .map((own) => ({ ...own, name: own.name ? `${text}: ${own.name}` : text })),
+/** Plot number `index` of all cases in one. What a caption adds of its own case is kept, under that case's name. */
+function overlaid(lent: Lent[], index: number): Chart {
+  const charts = lent.map(({ plots, text }) => ({ text, ...plots[index] }));
+  const [{ chart: first, caption }] = charts;
+  const isPlain = charts.every(({ chart }) =>
+    chart.series.every(({ mark, name }) => mark === "guide" || !name),
   );
-  const guides = charts[0].chart.series.filter(({ mark }) => mark === "guide");
+  const series = charts
+    .flatMap(({ chart, text }, colour) =>
+      chart.series
+        .filter(({ mark }) => mark !== "guide")
+        .map((own) => ({ ...own, colour, name: own.name ? `${text}: ${own.name}` : text })),
+    )
+    .map((own, colour) => (isPlain ? own : { ...own, colour }));
+  const notes = charts
+    .filter(({ chart }) => chart.caption !== caption)
+    .map(({ chart, text }) => `With ${text}: ${chart.caption.slice(caption.length).trim()}`);
+  const guides = first.series.filter(({ mark }) => mark === "guide");
   return {
-    ...charts[0].chart,
-    series: [...series.map((own, colour) => ({ ...own, colour })), ...guides],
+    ...first,
+    caption: [caption, ...notes].join(" ").trim(),
+    series: [...series, ...guides],
   };
 }
 
@@ -99,13 +112,7 @@ export async function sharedSections(
   for (const own of cases.slice(0, MOST_CASES))
     if (own.read) lent.push({ ...(await own.read(forStudyOf)), text: caseText(own) });
   const together = (lent.at(0)?.plots ?? []).flatMap(({ overlay }, index) =>
-    overlay
-      ? overlaid(
-          lent.flatMap(({ plots, text }) =>
-            plots.slice(index, index + 1).map(({ chart }) => ({ chart, text })),
-          ),
-        )
-      : [],
+    overlay && lent.every(({ plots }) => index < plots.length) ? overlaid(lent, index) : [],
   );
   const apart = lent.map(({ text, plots }) => ({
     title: text,

@@ -5,7 +5,7 @@ import { VERSION } from "../../base/package.js";
 import { counted } from "../../base/words.js";
 import type { RunRecord } from "../../engine/run/run.js";
 import type { EndedCase, EndedStudy } from "../../engine/step.js";
-import type { Content, TableFigure } from "../../page/model.js";
+import type { Content, Section, TableFigure } from "../../page/model.js";
 import { commandFor } from "./command.js";
 import { pageHtml } from "./html.js";
 import { inputsTable, linesOf, pipelineText, textTable } from "./provenance.js";
@@ -58,10 +58,11 @@ export async function studyPage(study: EndedStudy): Promise<string> {
     headline: `${counted(cases.length, "case")}: ${done.length} done, ${cases.length - done.length} failed.`,
     advice: [],
     sections: [
-      { title: "Cases", groups: [{ figures: [casesTable(cases, common)] }] },
       plots,
+      { title: "Headline figures", study: headlineFigures(study), groups: [] },
+      { title: "Cases", groups: [{ figures: [casesTable(cases, common)] }] },
       closeUps,
-    ].filter(({ groups }) => groups.length > 0),
+    ].filter((section: Section) => section.study ?? section.groups.length > 0),
   };
   const started =
     records
@@ -80,7 +81,6 @@ export async function studyPage(study: EndedStudy): Promise<string> {
         : []),
     ],
     warnings: [...new Set(records.flatMap((record) => linesOf(record, "warnings")))],
-    study: headlineFigures(study),
     command: studyCommand(study, records),
     pipeline: pipelineText(pipeline),
     provenance: [
