@@ -2,6 +2,7 @@ import * as Plot from "@observablehq/plot";
 import type { Axis, Chart } from "../model.js";
 import { categoryColour, FAINT, INK } from "../palette.js";
 import { plot, stack, uncrowded, widthOf } from "./drawing.js";
+import { roomFor, ruleMarks } from "./rules.js";
 import { drawSeries } from "./series.js";
 
 const MARGIN = { left: 62, right: 18, top: 22, bottom: 42 };
@@ -61,41 +62,6 @@ function logFormat([least, most]: number[]): (tick: number) => string {
   };
 }
 
-const RULE = { stroke: "#c2570c", strokeWidth: 1 };
-const RULE_TEXT = { text: "label", fill: "#9a4509" };
-/** In pixels: a label lies beside its rule, or else just below. */
-const LIFTS = [0, -6, -12];
-
-function ruleMarks(
-  { rules = [] }: Chart,
-  axis: "x" | "y",
-  { domain }: Plot.ScaleOptions,
-  pixels: number,
-): Plot.Markish[] {
-  const [least, most] = domain as number[];
-  const [own, zoom] = [
-    rules.filter((rule) => rule.axis === axis && rule.at >= least && rule.at <= most),
-    pixels / (most - least),
-  ];
-  if (axis === "x") {
-    const labelled = uncrowded(own, ({ at, label }) => [[zoom * at, 0, widthOf(label), 1]]);
-    return [
-      Plot.ruleX(own, { x: "at", ...RULE }),
-      Plot.text(labelled, { x: "at", frameAnchor: "top", dy: -15, ...RULE_TEXT }),
-    ];
-  }
-  // From the top down, so that labels which give way keep their order.
-  const labelled = uncrowded(
-    own.toSorted((a, b) => b.at - a.at),
-    ({ at }) => LIFTS.map((lift) => [0, zoom * at + lift, 1, 11]),
-  );
-  const y = labelled.map(({ at, place }) => at + LIFTS[place] / zoom);
-  return [
-    Plot.ruleY(own, { y: "at", ...RULE }),
-    Plot.text(labelled, { y, frameAnchor: "right", dx: 4, textAnchor: "start", ...RULE_TEXT }),
-  ];
-}
-
 function bandMarks({ bands = [], x: { range = [0, 1] } }: Chart, pixels: number): Plot.Markish[] {
   type Band = (typeof bands)[number];
   const middle = ({ low, high }: Band): number => (low + high) / 2;
@@ -117,12 +83,8 @@ function bandMarks({ bands = [], x: { range = [0, 1] } }: Chart, pixels: number)
 
 export function drawChart(chart: Chart, width: number): SVGSVGElement {
   const height = width > 500 ? 340 : 300;
-  const right = Math.max(
-    MARGIN.right,
-    ...(chart.rules ?? []).map(({ axis, label }) =>
-      axis === "y" ? Math.min(120, widthOf(label) + 6) : 0,
-    ),
-  );
+  const { rules = [] } = chart;
+  const right = Math.max(MARGIN.right, roomFor(rules));
   const hasLongTicks =
     !chart.y.log && chart.series.some(({ y }) => y.some((value) => Math.abs(value) >= 1e4));
   const left = MARGIN.left + (hasLongTicks ? 24 : 0);
@@ -157,8 +119,8 @@ export function drawChart(chart: Chart, width: number): SVGSVGElement {
     marks: [
       Plot.frame({ stroke: FAINT }),
       ...bandMarks(chart, size.x),
-      ...ruleMarks(chart, "x", x, size.x),
-      ...ruleMarks(chart, "y", y, size.y),
+      ...ruleMarks(rules, "x", x.domain as number[], size.x),
+      ...ruleMarks(rules, "y", y.domain as number[], size.y),
       ...marks,
       empty ? Plot.text(["Nothing to draw"], { frameAnchor: "middle", fill: INK }) : null,
     ],

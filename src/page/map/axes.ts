@@ -11,10 +11,10 @@ const TEXTURE = { height: 64, font: 48 };
 /** In pixels of the screen. */
 const LABEL = { height: 17, tick: 5, number: 19, title: 46 };
 
-/** Multiples of 1, 2 or 5 times a power of ten, about six across the longest side. */
-function ticksOf(least: number, most: number, longest: number): number[] {
-  const power = 10 ** Math.floor(Math.log10(longest / 7));
-  const step = power * ([1, 2, 5].find((multiple) => multiple * power >= longest / 7) ?? 10);
+/** Multiples of 1, 2 or 5 times a power of ten, at most seven across `span`. */
+function ticksOf(least: number, most: number, span: number): number[] {
+  const power = 10 ** Math.floor(Math.log10(span / 7));
+  const step = power * ([1, 2, 5].find((multiple) => multiple * power >= span / 7) ?? 10);
   const [first, last] = [Math.ceil(least / step), Math.floor(most / step)];
   return Array.from({ length: last - first + 1 }, (_, index) =>
     Number(((first + index) * step).toPrecision(10)),
@@ -63,7 +63,7 @@ export class Axes {
     edges.renderOrder = -1;
     this.group.add(edges);
     this.#axes = AXES.map((name, axis) => {
-      const ticks = ticksOf(min[axis], max[axis], longest);
+      const ticks = ticksOf(min[axis], max[axis], Math.max(longest / 2.5, max[axis] - min[axis]));
       const labels = [...ticks.map((tick) => String(tick).replace("-", "−")), `${name} (nm)`].map(
         label,
       );

@@ -15,9 +15,9 @@ const FILL = 0.92;
 const SHADES = [0.72, 0.52, 1];
 /** In pixels: a pointer that moves further has turned the view, and picks nothing. */
 const STILL = 4;
-/** Where the camera stands: towards +x, +y or +z, or at a corner. It cannot stand right above, as z is up. */
+/** Where the camera stands: towards +x, +y or +z, or at the corner from which every cut is seen. It cannot stand right above, as z is up. */
 // prettier-ignore
-const STANDS = [[1, 0, 0], [0, 1, 0], [0, -1e-4, 1], [0.62, -0.9, 0.55]];
+const STANDS = [[1, 0, 0], [0, 1, 0], [0, -1e-4, 1], [0.9, 0.62, 0.55]];
 
 function shadedCube(): THREE.BufferGeometry {
   const geometry = new THREE.BoxGeometry();
