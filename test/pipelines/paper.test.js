@@ -83,9 +83,9 @@ it("noise lowers the peak by the Debye–Waller factor", () => {
     );
   });
   expect(figure("signature.significant").slice(4)).toEqual([0, 0]);
-  expect(plots("Its peak")[0].series.map(({ x }) => median(x))).toEqual(
-    figure("signature.median_kappa").map((kappa) => expect.closeTo(kappa, 2)),
-  );
+  expect(
+    plots("Its peak")[0].series.map(({ x }) => (x[x.length / 2 - 1] + x[x.length / 2]) / 2),
+  ).toEqual(figure("signature.median_kappa").map((kappa) => expect.closeTo(kappa, 3)));
 });
 
 it("larger ROIs leave the peak as it is, and lower the error", () => {
