@@ -83,7 +83,7 @@ export function studyPanel(study: Study): HTMLElement[] {
   against.addEventListener("change", draw);
   draw();
   const hint =
-    "Each point is a case, and leads to its own report if it has one. Figures that are the same in every case are left to study.csv.";
+    "Each point is a case, and leads to its report or its folder. Figures that are the same in every case are left to study.csv.";
   return [
     html("p", { class: "note" }, hint),
     ...(study.parameters.length > 1

@@ -10,8 +10,10 @@ import { forStudyOf, type ForStudy } from "./stored.js";
 /** The plots of more cases than this could not be told apart. */
 export const MOST_CASES = 12;
 
-export const hrefOf = ({ file }: EndedCase): string | undefined =>
-  file && `./${file.split("/").map(encodeURIComponent).join("/")}`;
+/** A case's report, or else its folder. Undefined if it never started. */
+export function hrefOf({ name, file = `${name}/`, record }: EndedCase): string | undefined {
+  return record && `./${file.split("/").map(encodeURIComponent).join("/")}`;
+}
 
 /** "noise 0.05 nm, seed 2". */
 export function caseText({ name, parameters }: EndedCase): string {
