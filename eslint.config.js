@@ -6,7 +6,8 @@ import typescript from "typescript-eslint";
 /** What each layer may import, besides itself. */
 const LAYERS = {
   cli: ["engine", "steps", "base"],
-  steps: ["engine", "science", "formats", "base"],
+  steps: ["engine", "science", "formats", "page", "base"],
+  page: ["science", "base"],
   engine: ["base"],
   formats: ["science", "base"],
   science: ["base"],

@@ -2,16 +2,22 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, it } from "vitest";
 import { project, ROOT } from "./support/cli.js";
-import { angleOff, eulerOf, RRNG, smallCrystal } from "./support/specimens.js";
+import { angleOff, eulerOf, posBytes, RRNG, smallCrystal } from "./support/specimens.js";
 
-const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => join("docs", name))];
+const pages = [
+  "README.md",
+  ...readdirSync(join(ROOT, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => join("docs", name)),
+];
 const matches = (pattern) =>
   pages.flatMap((page) =>
     [...readFileSync(join(ROOT, page), "utf8").matchAll(pattern)].map(([, found]) => [page, found]),
   );
 
 it.each(matches(/```yaml\r?\n(apxtal: 1[^`]*)```/g))("a pipeline in %s is valid", (_, text) => {
-  expect(project({ "p.yaml": text }).cli("validate", "p.yaml")).toMatchObject({
+  const files = { "p.yaml": text, "x.pos": posBytes([[0, 0, 0, 27]]), "x.rrng": RRNG };
+  expect(project(files).cli("validate", "p.yaml")).toMatchObject({
     status: 0,
     stderr: "",
   });

@@ -1,5 +1,6 @@
 import { displayPath } from "../base/files.js";
 import { counted } from "../base/words.js";
+import { linesOf } from "../engine/run/lines.js";
 import { runJob, type RunOptions, type RunResult } from "../engine/study/run-job.js";
 import type { CaseResult } from "../engine/study/table.js";
 import { jobOf, withClusterFlags, type PipelineFlags } from "./arguments.js";
@@ -13,26 +14,15 @@ export type RunFlags = PipelineFlags & Omit<RunOptions, "signal" | "onEvent">;
 /** A larger study's findings are left to study.csv and to each case's run.json. */
 const CASES_REPORTED = 12;
 
-/** Where several steps of one kind have findings, each line says whose it is. */
-function linesOf({ record }: CaseResult, part: "findings" | "warnings"): string[] {
-  const steps = record?.steps.filter((step) => step[part]?.length) ?? [];
-  const lines = steps.flatMap((step) => {
-    const hasTwin =
-      part === "findings" && steps.some((other) => other !== step && other.uses === step.uses);
-    return (step[part] ?? []).map((line) => (hasTwin ? `${step.id}: ${line}` : line));
-  });
-  return [...new Set(lines)];
-}
-
 /** What all cases found is said once. */
 function studyFindings(cases: CaseResult[]): string[] {
   const done = cases.filter(({ status }) => status === "done");
   const common = done
     .slice(0, 1)
-    .flatMap((first) => linesOf(first, "findings"))
-    .filter((line) => done.every((own) => linesOf(own, "findings").includes(line)));
+    .flatMap((first) => linesOf(first.record, "findings"))
+    .filter((line) => done.every((own) => linesOf(own.record, "findings").includes(line)));
   const each = (cases.length <= CASES_REPORTED ? done : []).flatMap((own) => {
-    const lines = linesOf(own, "findings").filter((line) => !common.includes(line));
+    const lines = linesOf(own.record, "findings").filter((line) => !common.includes(line));
     return lines.length > 0 ? [`${own.name}:`, ...lines.map((line) => `  ${line}`)] : [];
   });
   return [
@@ -44,16 +34,16 @@ function studyFindings(cases: CaseResult[]): string[] {
 
 /** Prints a run's warnings, findings and errors, and returns its exit status. */
 export function report({ folder, record, cases, warnings }: RunResult): number {
-  const all = new Set([...cases.flatMap((own) => linesOf(own, "warnings")), ...warnings]);
+  const all = new Set([...cases.flatMap((own) => linesOf(own.record, "warnings")), ...warnings]);
   print(
     [...all].map((warning) => `Warning: ${warning}`),
     process.stderr,
   );
   const files = record
     ? [...record.outputs, "run.json"].join(", ")
-    : "study.csv, and a folder for each case";
+    : "study.csv, report.html, and a folder for each case";
   print([
-    ...(record ? linesOf(cases[0], "findings") : studyFindings(cases)),
+    ...(record ? linesOf(cases[0].record, "findings") : studyFindings(cases)),
     `Results in ${displayPath(folder)}: ${files}`,
   ]);
   const statuses = cases.flatMap(({ name, errors }) => {

@@ -3,7 +3,7 @@ import { compare } from "./compare.js";
 import { dictionary } from "./dictionary/build.js";
 import { match } from "./dictionary/match.js";
 import { exportStep } from "./export/step.js";
-import { fourier } from "./fourier.js";
+import { fourier } from "./fourier/step.js";
 import { boundaries } from "./grains/boundaries.js";
 import { grains } from "./grains/grains.js";
 import { label } from "./grains/label.js";
@@ -12,6 +12,7 @@ import { index } from "./index/step.js";
 import { intersect } from "./intersect.js";
 import { range } from "./range.js";
 import { refine } from "./refine.js";
+import { report } from "./report/step.js";
 import { rois } from "./rois.js";
 import { select } from "./select.js";
 import { harmonics } from "./signature/harmonics.js";
@@ -47,6 +48,7 @@ const STEPS = [
   intersect,
   compare,
   exportStep,
+  report,
 ];
 
 export const BUILT_IN_STEPS: StepRegistry = new Map(STEPS.map((step) => [step.name, step]));

@@ -12,6 +12,11 @@ steps:
   grains: { uses: grains, in: { rois: index, poles: poles } }
   label: { uses: label, in: { table: poles, grains: grains } }
   export: { uses: export, in: { table: rois }, with: { file: rois.csv } }
+  report:
+    uses: report
+    in:
+      { ions: transcode, surface: surface, rois: index, poles: label, depth: depth, grains: grains }
+    with: { ranges: tip.rrng }
 
   synthesize:
     uses: synthesize

@@ -15,6 +15,8 @@ export interface Job {
   isStudy: boolean;
   /** A lone run has one, with an empty name. */
   cases: CheckedCase[];
+  /** Any of these may sum up a study, though the pipeline does not use it. */
+  registry: StepRegistry;
 }
 
 /** Checks every case. One that is wrong fails alone; if all are, the fault is the pipeline's, and is thrown. */
@@ -36,7 +38,7 @@ export function checkJob(
     }
   });
   if (cases[0].error && cases.every(({ error }) => error)) throw cases[0].error;
-  return { pipeline, isStudy: study !== undefined, cases };
+  return { pipeline, isStudy: study !== undefined, cases, registry };
 }
 
 export const graphsOf = ({ cases }: Job): Graph[] => cases.flatMap(({ graph }) => graph ?? []);

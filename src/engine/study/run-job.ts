@@ -99,9 +99,10 @@ function caseRecord({ name, status, record }: CaseResult): StepRecord {
   };
 }
 
-/** The kinds of step in a job, each once. */
+/** The built-in kinds of step and the job's own, each once. */
 function kindsOf(job: Job): Step[] {
-  return [...new Set(graphsOf(job).flatMap(({ nodes }) => nodes.map(({ step }) => step)))];
+  const used = graphsOf(job).flatMap(({ nodes }) => nodes.map(({ step }) => step));
+  return [...new Set([...job.registry.values(), ...used])];
 }
 
 /** A study as one kind of step sees it. `published` has each case's files, by its name. */

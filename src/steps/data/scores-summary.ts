@@ -40,3 +40,15 @@ export function summarizeScores(result: Entry): Summary {
   };
   return { findings: [`${roisText(result)}: ${planes}.`], warnings, figures };
 }
+
+/**
+ * Whether `shown` significant ROIs are more than the `expected` of chance. ROIs overlap, so one accident can
+ * show in a few. Either many must show something, or one beyond all doubt.
+ */
+export function isAboveChance(shown: number, expected: number, pValues: Iterable<number>): boolean {
+  const tested = [...pValues].filter(Number.isFinite);
+  return (
+    shown > 2 * expected + 3 * Math.sqrt(expected) + 4 ||
+    tested.some((p) => p * tested.length < SIGNIFICANCE)
+  );
+}

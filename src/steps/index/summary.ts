@@ -10,7 +10,7 @@ import { highest, median } from "../../science/math/statistics.js";
 import type { Band } from "../../science/signal/significance.js";
 import { scaleText } from "../data/scale-text.js";
 import { STATUSES, type Status } from "../data/rois.js";
-import { roisText } from "../data/scores-summary.js";
+import { isAboveChance, roisText } from "../data/scores-summary.js";
 
 export interface MapMeta {
   phases: Phase[];
@@ -110,10 +110,7 @@ export function summarizeMap(result: Entry): Summary {
     );
   });
   const byChance = significance * (total - sparse);
-  // ROIs overlap, so one accident can show in a few. Either many must show something, or one beyond all doubt.
-  const aboveChance =
-    planes + oriented > 2 * byChance + 3 * Math.sqrt(byChance) + 4 ||
-    result.read("p_value").some((p) => p * total < 1e-4);
+  const aboveChance = isAboveChance(planes + oriented, byChance, result.read("p_value"));
   // Where lattices show whole, the few ROIs with planes only lie on boundaries and say nothing new.
   if (aboveChance && planes > 0.2 * oriented) {
     const verdict = spacingVerdict(phases);

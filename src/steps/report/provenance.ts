@@ -33,13 +33,3 @@ export function pipelineText({ path }: Pipeline): string | undefined {
     return undefined;
   }
 }
-
-/** Where several steps of one kind have something to say, each line says whose it is. */
-export function linesOf({ steps }: RunRecord, part: "findings" | "warnings"): string[] {
-  const speaking = steps.filter((step) => step[part]?.length);
-  const lines = speaking.flatMap((step) => {
-    const hasTwin = speaking.some((other) => other !== step && other.uses === step.uses);
-    return (step[part] ?? []).map((line) => (hasTwin ? `${step.id}: ${line}` : line));
-  });
-  return [...new Set(lines)];
-}

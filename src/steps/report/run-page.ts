@@ -1,5 +1,6 @@
 /** The page of one run: what the step stored, with the run's findings, graph and provenance. */
 
+import { linesOf } from "../../engine/run/lines.js";
 import { basename } from "node:path";
 import type { Entry } from "../../engine/cache/entry.js";
 import type { EndedRun } from "../../engine/step.js";
@@ -7,7 +8,7 @@ import type { GraphNode } from "../../page/model.js";
 import { sum } from "../../science/math/statistics.js";
 import { commandFor } from "./command.js";
 import { pageHtml } from "./html.js";
-import { inputsTable, linesOf, pipelineText, textTable } from "./provenance.js";
+import { inputsTable, pipelineText, textTable } from "./provenance.js";
 import { contentJson } from "./stored.js";
 
 /** A loop is one node. It ran if any of its passes did. */

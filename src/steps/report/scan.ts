@@ -7,7 +7,7 @@ import type { Content } from "../../page/model.js";
 import type { Phase } from "../../science/crystal/phase.js";
 import type { Band } from "../../science/signal/significance.js";
 import { STATUSES, type Layout } from "../data/rois.js";
-import { SIGNIFICANCE } from "../data/scores-summary.js";
+import { isAboveChance, SIGNIFICANCE } from "../data/scores-summary.js";
 import type { MapMeta } from "../index/summary.js";
 import type { Sheet } from "./sheet.js";
 
@@ -55,11 +55,7 @@ export function verdictOf(scan: Scan): Pick<Content, "headline" | "advice"> {
   const expected = significance * Math.min(all, tested);
   const share = `${grouped(shown)} of ${among} (${percent(shown, all)})`;
   const chance = `Chance alone would give ${expected < 1 ? "fewer than one" : `about ${grouped(rounded(expected, 2))}`}.`;
-  // ROIs overlap, so one accident can show in a few. Either many must show something, or one beyond all doubt.
-  const isReal =
-    shown > 2 * expected + 3 * Math.sqrt(expected) + 4 ||
-    sheet.values("p_value").some((p) => p * tested < SIGNIFICANCE);
-  if (shown > 0 && isReal)
+  if (shown > 0 && isAboveChance(shown, expected, sheet.values("p_value")))
     return { headline: `Lattice planes show in ${share}. ${chance}`, advice: [] };
   return {
     headline:

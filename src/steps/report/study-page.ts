@@ -1,5 +1,6 @@
 /** The page of a study: its cases, their plots side by side, and their figures against the parameters. */
 
+import { linesOf } from "../../engine/run/lines.js";
 import { causeOf } from "../../base/errors.js";
 import { VERSION } from "../../base/package.js";
 import { counted } from "../../base/words.js";
@@ -8,7 +9,7 @@ import type { EndedCase, EndedStudy } from "../../engine/step.js";
 import type { Content, Section, TableFigure } from "../../page/model.js";
 import { commandFor } from "./command.js";
 import { pageHtml } from "./html.js";
-import { inputsTable, linesOf, pipelineText, textTable } from "./provenance.js";
+import { inputsTable, pipelineText, textTable } from "./provenance.js";
 import { headlineFigures, hrefOf, MOST_CASES, sharedSections } from "./study-figures.js";
 
 /** What every case found. */

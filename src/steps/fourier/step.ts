@@ -1,0 +1,109 @@
+import { setting } from "../../engine/spec/schema.js";
+import { defineStep, SettingError } from "../../engine/step.js";
+import { ReciprocalGrid } from "../../science/signal/reciprocal-grid.js";
+import { chunkForImages } from "../data/kept-images.js";
+import { roiColumns } from "../data/roi-work.js";
+import { readRois, standardTable, writeRois } from "../data/rois.js";
+import { medianFigures, roisText } from "../data/scores-summary.js";
+import { ATOMS, ROIS, SCORES } from "../data/types.js";
+import { ALL, speciesWeights } from "../signature/settings.js";
+import { fourierTask, ownColumns } from "./task.js";
+
+const { text, number, integer, length, flag } = setting;
+
+/** ROIs in a chunk at a grid of 64, which then takes about a second. */
+const LARGEST_CHUNK = 512;
+
+export const fourier = defineStep({
+  name: "fourier",
+  version: 2,
+  description:
+    "The paper's reciprocal-space method: κ on a cubic grid of k, and its highest peaks.",
+  settings: {
+    grid: integer("Steps along each axis; an even number.", {
+      default: 64,
+      minimum: 16,
+      maximum: 512,
+    }),
+    range: number("Each component of k runs from −range to range, in cycles per nm.", {
+      default: 6.283185307,
+      exclusiveMinimum: 0,
+      maximum: 100,
+    }),
+    maxSpacing: length(
+      "Peaks at wider spacings are passed over: they are the ROI's own shape, around k = 0.",
+      { default: "0.5 nm", exclusiveMinimum: 0 },
+    ),
+    species: text(`The element to take; "${ALL}" takes every ion.`, { default: ALL }),
+    peaks: integer("How many peaks to list. The second has the columns kappa_2, d_2, and so on.", {
+      default: 1,
+      minimum: 1,
+      maximum: 100,
+    }),
+    polish: flag("Follow each peak off the grid to its top. The paper stays on the grid.", {
+      default: true,
+    }),
+    keep: flag("Keep every volume whole, for export to HDF5.", { default: false }),
+  },
+  inputs: {
+    atoms: { type: ATOMS, description: "The specimen." },
+    rois: { type: ROIS, description: "Where to look." },
+  },
+  output: SCORES,
+
+  prepare({ maxSpacing, ...rest }) {
+    if (rest.grid % 2 !== 0)
+      throw new SettingError(
+        ["grid"],
+        `the grid must be even, so that k = 0 lies on it; ${rest.grid} is not.`,
+      );
+    if (rest.range * maxSpacing <= 1) {
+      throw new SettingError(
+        ["range"],
+        `this range holds no spacing under maxSpacing, ${maxSpacing} nm. It must exceed ${1 / maxSpacing}.`,
+      );
+    }
+    return { ...rest, least: 1 / maxSpacing };
+  },
+
+  usesGpu: () => true,
+
+  async run(context) {
+    const {
+      settings: { species, ...rest },
+      inputs,
+      output,
+    } = context;
+    const { grid, range, peaks, keep } = rest;
+    const row = ReciprocalGrid.shape(rest);
+    const byTime = Math.ceil(LARGEST_CHUNK * Math.min(1, (64 / grid) ** 3));
+    const description = `κ by ROI, kz from 0, ky and kx from ${-range}, in steps of ${(2 * range) / grid} per nm`;
+    const values = await roiColumns(context, {
+      task: fourierTask,
+      shared: { ...rest, weights: speciesWeights(inputs.atoms, [species])[0] },
+      largestChunk: Math.min(
+        byTime,
+        keep ? chunkForImages(inputs.rois, row[0] * row[1] * row[2]) : Infinity,
+      ),
+      checkpoint: !keep,
+      images: { volume: { row, description } },
+    });
+    writeRois(output, readRois(inputs.rois), standardTable(values, ownColumns(peaks)));
+  },
+
+  summarize(result) {
+    const figures: Partial<Record<string, number>> = medianFigures(
+      result,
+      /^(kappa|kappa_grid|d)$/,
+    );
+    const { median_kappa: kappa, median_d: d } = figures;
+    const peak =
+      kappa && d
+        ? `the highest peak has a median κ of ${kappa}, at a median spacing of ${d} nm`
+        : "none holds an atom";
+    return {
+      findings: [`${roisText(result)}: ${peak}.`],
+      figures: figures as Record<string, number>,
+    };
+  },
+});
