@@ -8,11 +8,11 @@ import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
-import { apxtal, lastFigures, lastRun, makePos, printRow, set, write } from "./scratch.js";
+import { apxtal, lastRun, makePos, printRow, readRows, set, write } from "./scratch.js";
 
 const BASELINE = fileURLToPath(new URL("../../shared/baseline/run", import.meta.url));
 const given = process.argv.slice(2);
-const REPEATS = 3;
+const REPEATS = 2;
 
 /** Seconds for each ROI of the paper's kernels in C, where that program is beside the project and builds. */
 function baseline() {
@@ -28,7 +28,7 @@ function baseline() {
 const AL = { phases: "Al", sigmaZ: 0.025 };
 makePos("crystal", { ...AL, size: 24, orientation: [8, 8, 8] });
 makePos("random", { phases: "random", density: 60, size: 24 });
-makePos("grains", { ...AL, size: 40, grainSize: 20 });
+makePos("grains", { ...AL, size: 48, grainSize: 20 });
 write("search.yaml", {
   apxtal: 1,
   extends: "map",
@@ -40,7 +40,7 @@ const map = (name) => on(name, { ranges: "grains.rrng", phases: "Al" });
 const SEARCH = ["realSpaceM8", "dictionary"];
 const [COUNTS, SPACINGS] = [
   ["count=500", "count=4500"],
-  ["spacing=2.5", "spacing=1.25"],
+  ["spacing=2", "spacing=1"],
 ];
 /** A name, the command, the short run and the long one, and the baseline's kernels that do the same. */
 // prettier-ignore
@@ -49,7 +49,7 @@ const CASES = [
   ["`fourier`, 64³", ["fourier", ...on("crystal")], COUNTS, ["reciprocal64"]],
   ["`map`, every ROI searched in full", ["search.yaml", ...map("crystal")], SPACINGS, SEARCH],
   ["`map`, no signal", ["map", ...on("random", { phases: "Al" })], SPACINGS, SEARCH],
-  ["`map`, 20 nm grains, 1 nm spacing", ["map", ...map("grains")], ["spacing=4", "spacing=1"], SEARCH],
+  ["`map`, 20 nm grains, 1 nm spacing", ["map", ...map("grains")], ["spacing=3", "spacing=1"], SEARCH],
 ];
 
 /** The least time of some runs, with the atoms and their surface cached and all else computed. */
@@ -61,7 +61,7 @@ function timed(command, size, options) {
   const forced = new Set(steps.slice(first).map(({ id }) => id.split("/")[0]));
   const again = [...args, ...options, ...[...forced].flatMap((id) => ["--force", id])];
   const times = Array.from({ length: REPEATS }, () => apxtal(...again).seconds);
-  return { seconds: Math.min(...times), rois: lastFigures().rois };
+  return { seconds: Math.min(...times), rois: readRows("rois.csv").length };
 }
 
 function perRoi([, command, sizes], options) {

@@ -2,6 +2,7 @@ import { expect, it } from "vitest";
 import { BUILT_IN_PHASES } from "../../src/science/crystal/built-in.js";
 import { toEuler } from "../../src/science/crystal/rotation.js";
 import { candidateOf } from "../../src/science/indexing/candidate.js";
+import { follow, leadOf } from "../../src/science/indexing/follow.js";
 import { Indexer } from "../../src/science/indexing/indexer.js";
 import { Survey } from "../../src/science/indexing/survey.js";
 import { scoped } from "../../src/science/kernels/kernels.js";
@@ -85,6 +86,16 @@ it.each([
     expect(angleOff(anglesOf(roi), anglesOf(roi.full))).toBeLessThan(0.2);
     expect(roi.planes.kappa).toBeCloseTo(roi.full.planes.kappa, 2);
   }
+});
+
+it("the fits that an ROI hands on do not pile up where two leads come to one answer", () => {
+  const settings = { candidates: [al], band, significance: 1e-4, tolerance: 0.12 };
+  const lattice = aluminium(2, { sigmaZ: 0.02, kept: 0.7 });
+  withCloud([...lattice, ...within(randomIons([4, 4, 4], 18, uniform(6)), 2)], (cloud) => {
+    let lead = leadOf(new Indexer(2, settings).examine(cloud), cloud.count);
+    for (let step = 0; step < 4; step++) ({ lead } = follow(cloud, 2, [lead, lead], settings));
+    expect(lead.verdict.alike).toHaveLength(1);
+  });
 });
 
 it("a lattice is not carried into random points", () => {

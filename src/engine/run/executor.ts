@@ -18,6 +18,8 @@ export interface Call {
 export interface Batch {
   call: Call;
   chunks: readonly unknown[];
+  /** Whether results are small, and so worth keeping as checkpoints even where they stay on this machine. */
+  keep: boolean;
   signal: AbortSignal;
   /** Called as soon as a chunk ends. */
   onDone: (index: number) => void;
@@ -28,8 +30,6 @@ export interface StepBatch extends Batch {
   /** Of each chunk, in any unit that its time is about proportional to. */
   sizes: readonly number[];
   checkpoints: Checkpoints;
-  /** Whether results that stay on this machine are worth keeping as checkpoints too. */
-  keep: boolean;
   /** Tells the user of something that went wrong and is being dealt with. */
   onNotice: (text: string) => void;
 }

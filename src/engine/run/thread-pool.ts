@@ -7,8 +7,8 @@ import type { Device } from "../gpu/device.js";
 import type { Batch, Call, Executor, StepBatch } from "./executor.js";
 import type { Job, Reply } from "./worker.js";
 
-/** Chunks sent ahead for each thread: enough that one slow chunk idles nobody, few enough to bound memory. */
-const AHEAD_PER_THREAD = 4;
+/** Chunks sent ahead for each thread, so that a slow one idles nobody. Results wait in memory for their turn. */
+const AHEAD_PER_THREAD = { small: 32, large: 4 };
 /** Each running chunk holds memory on the GPU, and this many keep one busy. */
 const MOST_ON_GPU = 12;
 
@@ -41,10 +41,11 @@ export class ThreadPool implements Executor {
 
   /** Yields each chunk's result in order, and hands it to `store` as soon as it is there. */
   async *map(
-    { call, chunks, signal, onDone }: Batch,
+    { call, chunks, keep, signal, onDone }: Batch,
     store: (index: number, result: unknown) => void,
   ): AsyncIterable<unknown> {
-    const ahead = Math.min(AHEAD_PER_THREAD * this.threads, call.onGpu ? MOST_ON_GPU : Infinity);
+    const perThread = keep ? AHEAD_PER_THREAD.small : AHEAD_PER_THREAD.large;
+    const ahead = Math.min(perThread * this.threads, call.onGpu ? MOST_ON_GPU : Infinity);
     const pending: Promise<unknown>[] = [];
     let sent = 0;
     for (let index = 0; index < chunks.length; index++) {

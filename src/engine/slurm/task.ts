@@ -61,6 +61,7 @@ async function work(pack: Pack): Promise<void> {
     const batch = {
       call,
       chunks: left.map(({ chunk }) => chunk),
+      keep: false,
       signal: new AbortController().signal,
       onDone: () => undefined,
     };

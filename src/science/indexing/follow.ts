@@ -4,6 +4,7 @@
  * could find nothing better, or grains would bleed across their boundaries.
  */
 
+import { disorientation } from "../crystal/rotation.js";
 import { highest, sum } from "../math/statistics.js";
 import { add, distance, norm, type Vector } from "../math/vector.js";
 import type { Cloud } from "../signal/cloud.js";
@@ -11,7 +12,7 @@ import { climb, upward } from "../signal/planes.js";
 import { wavesAt } from "../signal/waves.js";
 import { SHOWS } from "./envelope.js";
 import { pValueOf, type Finding, type IndexerSettings } from "./indexer.js";
-import { Orienter, type Verdict } from "./orient.js";
+import { Orienter, rotationOf, SAME_ANSWER, type Verdict } from "./orient.js";
 import { solve, type Solution } from "./solution.js";
 
 /** An oriented ROI whose lattice is worth trying on others. */
@@ -66,6 +67,24 @@ function dominates(fill: number, kappa: number, others = 0): boolean {
   return fill >= unknown + MARGIN && kappa > unknown;
 }
 
+/**
+ * The solutions that the next ROI must fit: each phase and variant of the winner's lattice, once. Repeats would
+ * double at each step along a boundary of a low angle, where both grains' lattices lead to one answer.
+ */
+function worthKeeping({ winner, alike }: Verdict): Solution[] {
+  const kept = [winner];
+  for (const solution of alike) {
+    const isRepeat = kept.some(
+      (other) =>
+        other.phase === solution.phase &&
+        disorientation(rotationOf(other), rotationOf(solution), other.candidate.rotations) <
+          SAME_ANSWER,
+    );
+    if (!isRepeat && solution.likelihood > winner.likelihood / 2) kept.push(solution);
+  }
+  return kept;
+}
+
 /** @returns Its `fill` is 0 if that cannot be told. */
 function describe(verdict: Verdict, atoms: number): Lead {
   const { fit, powers } = verdict.winner;
@@ -73,7 +92,11 @@ function describe(verdict: Verdict, atoms: number): Lead {
     .map(({ k }, index) => ({ k, kappa: Math.sqrt(powers[index] / atoms) }))
     .sort((a, b) => b.kappa - a.kappa)
     .slice(0, PROBES);
-  return { verdict, fill: fillOf(verdict.winner, atoms), strongest };
+  return {
+    verdict: { ...verdict, alike: worthKeeping(verdict) },
+    fill: fillOf(verdict.winner, atoms),
+    strongest,
+  };
 }
 
 const canLead = ({ fill, strongest }: Lead): boolean => dominates(fill, strongest[0].kappa);

@@ -51,7 +51,7 @@ const LEAST_SHARE = 0.1;
 /** That of one axis stretched by 12 %. Much more would turn one structure into another: bcc is fcc at 0.28. */
 const MOST_SHEAR = 0.095;
 /** Orientations nearer than this, in degrees, are one answer. */
-const SAME_ANSWER = 3;
+export const SAME_ANSWER = 3;
 
 /** Likelihoods this close are a tie: odds of 1,000 to 1, and a part in 200 for the model's own error. */
 const tieMargin = (likelihood: number): number => 7 + 0.005 * Math.abs(likelihood);
@@ -59,7 +59,7 @@ const tieMargin = (likelihood: number): number => 7 + 0.005 * Math.abs(likelihoo
 const discounted = ({ shear }: Solution, likelihood: number): number =>
   likelihood * (1 - shear / 2);
 const spacingRatioOf = ({ fit }: Solution): number => 1 / Math.cbrt(determinant(fit.lattice));
-const rotationOf = ({ fit }: Solution): Matrix => nearestRotation(fit.lattice);
+export const rotationOf = ({ fit }: Solution): Matrix => nearestRotation(fit.lattice);
 
 /** Whether `other` also has reflections at the two strongest sets of planes of `best`. */
 function sharesPlanes(best: Solution, other: Solution, radius: number): boolean {
