@@ -94,7 +94,7 @@ it("the fits that an ROI hands on do not pile up where two leads come to one ans
   withCloud([...lattice, ...within(randomIons([4, 4, 4], 18, uniform(6)), 2)], (cloud) => {
     let lead = leadOf(new Indexer(2, settings).examine(cloud), cloud.count);
     for (let step = 0; step < 4; step++) ({ lead } = follow(cloud, 2, [lead, lead], settings));
-    expect(lead.verdict.alike).toHaveLength(1);
+    expect(lead.starts).toHaveLength(1);
   });
 });
 

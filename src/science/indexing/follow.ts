@@ -13,14 +13,16 @@ import { wavesAt } from "../signal/waves.js";
 import { SHOWS } from "./envelope.js";
 import { pValueOf, type Finding, type IndexerSettings } from "./indexer.js";
 import { Orienter, rotationOf, SAME_ANSWER, type Verdict } from "./orient.js";
-import { solve, type Solution } from "./solution.js";
+import { solve, type Solution, type Start } from "./solution.js";
 
-/** An oriented ROI whose lattice is worth trying on others. */
-export interface Lead {
-  verdict: Verdict;
+/** What is kept of an oriented ROI whose lattice is worth trying on others. */
+export interface Lead extends Pick<Verdict, "orientation" | "odds" | "sought"> {
+  /** The fits to begin with, the winner's first. */
+  starts: Start[];
   /** The share of its atoms that lie on the lattice. */
   fill: number;
-  /** Its strongest reflections, strongest first. */
+  /** All its reflections; and the strongest of them, strongest first. */
+  vectors: Vector[];
   strongest: { k: Vector; kappa: number }[];
 }
 
@@ -92,11 +94,15 @@ function describe(verdict: Verdict, atoms: number): Lead {
     .map(({ k }, index) => ({ k, kappa: Math.sqrt(powers[index] / atoms) }))
     .sort((a, b) => b.kappa - a.kappa)
     .slice(0, PROBES);
-  return {
-    verdict: { ...verdict, alike: worthKeeping(verdict) },
-    fill: fillOf(verdict.winner, atoms),
-    strongest,
-  };
+  const { orientation, odds, sought, winner } = verdict;
+  const starts = worthKeeping(verdict).map((own) => ({
+    phase: own.phase,
+    candidate: own.candidate,
+    lattice: own.fit.lattice,
+    powers: own.powers,
+  }));
+  const vectors = fit.waves.map(({ k }) => k);
+  return { orientation, odds, sought, starts, fill: fillOf(winner, atoms), vectors, strongest };
 }
 
 const canLead = ({ fill, strongest }: Lead): boolean => dominates(fill, strongest[0].kappa);
@@ -130,7 +136,7 @@ function probe(cloud: Cloud, lead: Lead): Probe {
  * probe, and only by those that no lattice before it could have raised.
  */
 function fillBeside(main: Lead, probes: Probe[], atoms: number, radius: number): number {
-  const taken = main.verdict.winner.fit.waves.map(({ k }) => k);
+  const taken = [...main.vectors];
   return sum(
     probes.map(({ lead, seen }) => {
       const ratios = seen.flatMap(({ k, kappa }, index) => {
@@ -142,7 +148,7 @@ function fillBeside(main: Lead, probes: Probe[], atoms: number, radius: number):
           ? []
           : Math.sqrt(Math.max(0, kappa ** 2 - 1 / atoms)) / lead.strongest[index].kappa;
       });
-      for (const { k } of lead.verdict.winner.fit.waves) taken.push(k);
+      taken.push(...lead.vectors);
       return ratios.length > 1 ? lead.fill * Math.min(...ratios) : 0;
     }),
   );
@@ -174,20 +180,15 @@ export function follow(
   const orienter = new Orienter(sample, radius, settings);
   const contenders = probes.filter(({ fill }) => fill >= CONTENDING * first.fill);
   const isKnown = (phase: number): boolean =>
-    contenders.every(({ lead }) => lead.verdict.sought.includes(phase));
+    contenders.every(({ lead }) => lead.sought.includes(phase));
   if (!orienter.sought.every(isKnown)) return undefined;
   const solutions = contenders.map(({ lead }) =>
-    lead.verdict.alike
+    lead.starts
       .filter(({ phase }) => orienter.sought.includes(phase))
-      .map((solution) => solve(sample, { ...solution, lattice: solution.fit.lattice })),
+      .map((start) => solve(sample, start)),
   );
   // The neighbour's background stands in for this ROI's, so close calls are left to a search.
-  const verdict = orienter.judge(
-    solutions.flat(),
-    [],
-    first.lead.verdict.odds,
-    settings.significance ** 2,
-  );
+  const verdict = orienter.judge(solutions.flat(), [], first.lead.odds, settings.significance ** 2);
   if (!verdict) return undefined;
   const own = describe(verdict, cloud.count);
   const won = contenders[solutions.findIndex((each) => each.includes(verdict.winner))];

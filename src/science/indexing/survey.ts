@@ -89,12 +89,12 @@ export class Survey {
   }
 
   #join(centre: Vector, lead: Lead): void {
-    const { orientation, winner } = lead.verdict;
+    const [{ orientation }, { rotations }] = [lead, lead.starts[0].candidate];
     let group = this.#groups.find(({ members: [first] }) => {
-      const { phase, rotation } = first.lead.verdict.orientation;
+      const { phase, rotation } = first.lead.orientation;
       return (
         phase === orientation.phase &&
-        disorientation(rotation, orientation.rotation, winner.candidate.rotations) < SAME_LATTICE
+        disorientation(rotation, orientation.rotation, rotations) < SAME_LATTICE
       );
     });
     if (!group) {

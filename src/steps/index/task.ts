@@ -30,6 +30,10 @@ const NAMES = [
   ...PLANE_COLUMNS,
 ];
 
+/** Arrays that cross threads hold boxed numbers, which slow all arithmetic on vectors. Parsing gives plain ones. */
+const unboxed = (settings: SurveySettings): SurveySettings =>
+  JSON.parse(JSON.stringify(settings)) as SurveySettings;
+
 /** A survey of a chunk, which fills the columns that come with it. */
 function surveyOf(chunk: RoiChunk, settings: SurveySettings, cloudOf: CloudOf) {
   const values = emptyValues(NAMES, countOf(chunk));
@@ -55,9 +59,9 @@ function surveyOf(chunk: RoiChunk, settings: SurveySettings, cloudOf: CloudOf) {
 export const indexTask: Task<SurveySettings, RoiChunk, RoiResult> = {
   module: import.meta.url,
   name: "indexTask",
-  run: (chunk, settings, { atoms }) =>
+  run: (chunk, given, { atoms }) =>
     scoped(() => {
-      const cloudOf = cloudsOf(atoms, chunk);
+      const [settings, cloudOf] = [unboxed(given), cloudsOf(atoms, chunk)];
       const { values, survey } = surveyOf(chunk, settings, cloudOf);
       const indexer = new Indexer(chunk.radius, settings);
       for (const rows of survey.rounds()) {
@@ -69,9 +73,9 @@ export const indexTask: Task<SurveySettings, RoiChunk, RoiResult> = {
       return { values };
     }),
 
-  runOnGpu: (chunk, settings, { atoms }, gpu) =>
+  runOnGpu: (chunk, given, { atoms }, gpu) =>
     scopedTask(async () => {
-      const cloudOf = cloudsOf(atoms, chunk);
+      const [settings, cloudOf] = [unboxed(given), cloudsOf(atoms, chunk)];
       const { values, survey } = surveyOf(chunk, settings, cloudOf);
       const indexer = new GpuIndexer(gpu, chunk.radius, settings, cloudOf);
       for (const rows of survey.rounds()) {
