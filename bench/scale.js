@@ -14,7 +14,7 @@ const gigabytes = (bytes) => (bytes / 1e9).toFixed(1);
 printRow(["Atoms", "ROIs", "Made, s", "Mapped, s", "Peak memory, GB", "Read, ranged and surfaced, µs per atom", "The rest, ms per ROI", "Oriented"], true);
 for (const millions of sizes) {
   const width = 160 * Math.cbrt(millions / 200);
-  const specimen = { phases: "Al", shape: "needle", size: [width, 1.9 * width] };
+  const specimen = { phases: "Al", shape: "needle", size: [width, 1.96 * width] };
   const made = makePos("needle", { ...specimen, grainSize: 20, sigmaZ: 0.025 });
   const inputs = set({ reconstruction: "needle.pos", ranges: "needle.rrng", phases: "Al" });
   const mapped = apxtal("run", "map", ...inputs, "--set", "spacing=1", "--out", "out");
