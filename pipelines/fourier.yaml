@@ -16,6 +16,10 @@ params:
       description: "The largest component of k, in cycles per nm. 2π by default.",
     }
   peaks: { type: integer, default: 1, description: How many peaks to list for each ROI. }
+  unit:
+    type: text
+    optional: true
+    description: The unit of the file's positions, if not what its format says.
   radius: { type: length, default: 2 nm, description: The radius of each ROI. }
   count: { type: integer, default: 1000, description: How many ROIs to place at random. }
   seed: { type: integer, default: 1, description: Seeds their places. }
@@ -27,7 +31,7 @@ params:
 steps:
   ions:
     uses: transcode
-    with: { file: "${{ params.reconstruction }}" }
+    with: { file: "${{ params.reconstruction }}", unit: "${{ params.unit }}" }
   atoms:
     uses: range
     in: { atoms: ions }

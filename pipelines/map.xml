@@ -6,6 +6,7 @@
     <param name="reconstruction" type="file" description="The reconstruction."/>
     <param name="ranges" type="file" optional="true" description="The range file. Without one, all ions count as one species."/>
     <param name="phases" type="list" description="The phases to look for, such as Al,Al3Sc."/>
+    <param name="unit" type="text" optional="true" description="The unit of the file's positions, if not what its format says."/>
     <param name="radius" type="length" default="2 nm" description="The radius of each ROI."/>
     <param name="spacing" type="length" default="2 nm" description="The spacing of the grid of ROIs."/>
     <param name="edge" default="inside" description="Whether ROIs must lie wholly inside the specimen, or may cross its edge.">
@@ -15,7 +16,7 @@
   </params>
   <steps>
     <step id="ions" uses="transcode">
-      <with file="${{ params.reconstruction }}"/>
+      <with file="${{ params.reconstruction }}" unit="${{ params.unit }}"/>
     </step>
     <step id="atoms" uses="range">
       <in atoms="ions"/>

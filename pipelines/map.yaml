@@ -9,6 +9,10 @@ params:
     optional: true
     description: The range file. Without one, all ions count as one species.
   phases: { type: list, description: "The phases to look for, such as Al,Al3Sc." }
+  unit:
+    type: text
+    optional: true
+    description: The unit of the file's positions, if not what its format says.
   radius: { type: length, default: 2 nm, description: The radius of each ROI. }
   spacing: { type: length, default: 2 nm, description: The spacing of the grid of ROIs. }
   edge:
@@ -23,7 +27,7 @@ params:
 steps:
   ions:
     uses: transcode
-    with: { file: "${{ params.reconstruction }}" }
+    with: { file: "${{ params.reconstruction }}", unit: "${{ params.unit }}" }
   atoms:
     uses: range
     in: { atoms: ions }

@@ -15,6 +15,10 @@ params:
     choices: [auto, nufft, histogram]
     default: auto
     description: The non-uniform FFT, or histograms as in the paper.
+  unit:
+    type: text
+    optional: true
+    description: The unit of the file's positions, if not what its format says.
   radius: { type: length, default: 2 nm, description: The radius of each ROI. }
   count: { type: integer, default: 1000, description: How many ROIs to place at random. }
   seed: { type: integer, default: 1, description: Seeds their places. }
@@ -26,7 +30,7 @@ params:
 steps:
   ions:
     uses: transcode
-    with: { file: "${{ params.reconstruction }}" }
+    with: { file: "${{ params.reconstruction }}", unit: "${{ params.unit }}" }
   atoms:
     uses: range
     in: { atoms: ions }

@@ -1,5 +1,6 @@
 /** The library's public face. Each export is a promise to users, so there are few. */
 
+import { checkOptions, RUN_OPTIONS, WATCH_OPTIONS } from "./engine/study/options.js";
 import { loadJob, type Request } from "./engine/study/request.js";
 import {
   planJob,
@@ -26,6 +27,7 @@ export async function runPipeline(
   pipeline: string,
   options: RunOptions & Request = {},
 ): Promise<RunResult> {
+  checkOptions(options, RUN_OPTIONS);
   return runJob(await loadJob(pipeline, options, BUILT_IN_STEPS), options);
 }
 
@@ -34,10 +36,15 @@ export async function planPipeline(
   pipeline: string,
   options: RunOptions & Request = {},
 ): Promise<PlannedCase[]> {
+  checkOptions(options, RUN_OPTIONS);
   return planJob(await loadJob(pipeline, options, BUILT_IN_STEPS), options);
 }
 
 /** Runs a pipeline on each file that matches a pattern, as `apxtal watch` does. */
-export function watchPipeline(pipeline: string, options: WatchOptions): Promise<FileOutcome[]> {
+export async function watchPipeline(
+  pipeline: string,
+  options: WatchOptions,
+): Promise<FileOutcome[]> {
+  checkOptions(options, WATCH_OPTIONS);
   return watch(pipeline, options, BUILT_IN_STEPS);
 }

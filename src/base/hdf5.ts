@@ -43,6 +43,20 @@ async function start(): Promise<typeof H5> {
   return h5;
 }
 
+/**
+ * Runs an action, which must not be asynchronous, so that equal data gives equal files. HDF5 stamps each object
+ * with the time, h5wasm has no switch for that, and its clock is `Date.now`.
+ */
+export function withoutTimes(action: () => void): void {
+  const { now } = Date;
+  Date.now = () => 0;
+  try {
+    action();
+  } finally {
+    Date.now = now;
+  }
+}
+
 /** Starts the library, which takes a while, once in each thread. */
 export async function hdf5(): Promise<(path: string, mode: "r" | "w") => Hdf5File> {
   const h5 = await (library ??= start());

@@ -3,7 +3,13 @@
 import { statSync } from "node:fs";
 import { causeOf, InputError } from "../base/errors.js";
 import { displayPath } from "../base/files.js";
-import { hdf5, type Attributes, type Hdf5File, type NumberArray } from "../base/hdf5.js";
+import {
+  hdf5,
+  withoutTimes,
+  type Attributes,
+  type Hdf5File,
+  type NumberArray,
+} from "../base/hdf5.js";
 import { eulerAngles, quaternions } from "./orientations.js";
 import { columnNamed, labelCodes, type Table } from "./table.js";
 
@@ -47,7 +53,11 @@ function nexusArrays(table: Table): NamedTable["arrays"] {
 }
 
 export async function writeResults(path: string, tables: readonly NamedTable[]): Promise<void> {
-  const file = (await hdf5())(path, "w");
+  const open = await hdf5();
+  withoutTimes(() => writeTables(open(path, "w"), tables));
+}
+
+function writeTables(file: Hdf5File, tables: readonly NamedTable[]): void {
   try {
     const names = JSON.stringify(tables.map(({ name }) => name));
     file.annotate("", {

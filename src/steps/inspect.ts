@@ -40,12 +40,15 @@ function warned({ json, lines }: Inspection, warnings: string[]): Inspection {
 
 async function inspectReconstruction(path: string): Promise<Inspection> {
   const format = formatOf(path);
-  const { count, bounds, labels, warnings, unitDoubt } = await readIons(path, { format });
+  const { count, bounds, hasMasses, unit, labels, warnings, unitDoubt } = await readIons(path, {
+    format,
+  });
   const lines = [
     `Reconstruction (${format}): ${counted(count, "ion")}`,
     ...bounds.min.map(
       (min, axis) => `${"xyz"[axis]}  ${rounded(min, 5)} to ${rounded(bounds.max[axis], 5)} nm`,
     ),
+    `Positions are read as ${unit}. ${hasMasses ? "It has" : "No column is known as"} mass-to-charge ratios.`,
   ];
   const names = distinctIons(ionsNamed(labels)).types.map(({ name }) => name);
   const species = names.length > 0 ? names : undefined;

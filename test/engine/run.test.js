@@ -198,6 +198,14 @@ describe("a study", () => {
   });
 });
 
+it("the library refuses an option that is unknown, or of the wrong kind", async () => {
+  await expect(runPipeline("demo", { ot: "o" })).rejects.toThrow('Did you mean "out"?');
+  await expect(planPipeline("demo", { threads: 0 })).rejects.toThrow(
+    /"threads" must be a whole number/,
+  );
+  await expect(planPipeline("demo", { params: {} })).rejects.toThrow(/"params" must be text/);
+});
+
 it("the library plans and runs as the command line does", async () => {
   const folder = toyProject({
     "p.yaml": {

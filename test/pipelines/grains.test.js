@@ -156,3 +156,38 @@ it("a made tip shows planes only at poles, where the local normal is theirs", ()
   expect(grain.depth_scale).toBeCloseTo(1.1, 2);
   expect(grain.lateral_scale).toBeCloseTo(1.05, 1);
 });
+
+it("a tip in ångström hands its grain's orientation to its ROIs, for export", () => {
+  const euler = [20, 25, 310];
+  const ions = tipIons(CRYSTALS.Al, { euler, random: uniform(1), stretch: [10, 10, 10] });
+  const filled = {
+    uses: "label",
+    in: { table: "scan", grains: "grains" },
+    with: { orientations: true },
+  };
+  const steps = {
+    filled,
+    "filled-csv": { uses: "export", in: { table: "filled" }, with: { file: "filled.csv" } },
+    bare: { uses: "export", in: { table: "labelled-rois" }, with: { file: "bare.ang" } },
+  };
+  const folder = project({
+    "a.pos": posBytes(ions),
+    "p.yaml": { apxtal: 1, extends: "map", steps },
+  });
+  const { stdout } = folder.run(
+    "p.yaml",
+    ...set({ reconstruction: "a.pos", unit: "A", phases: "Al" }),
+  );
+  expect(stdout).toContain("None is oriented. If poles fixed the grains");
+  const rows = folder.csv("out/filled.csv");
+  expect(rows.filter(({ grain }) => grain).length).toBeGreaterThan(20);
+  for (const row of rows) {
+    if (row.grain)
+      expect([row.phase, row.status, angleOff(eulerOf(row), euler) < 0.5]).toEqual([
+        "Al",
+        "planes",
+        true,
+      ]);
+    else expect(row.phi1).toBeUndefined();
+  }
+});

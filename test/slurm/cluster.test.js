@@ -46,7 +46,7 @@ it("gives a local map's bytes, though a task is cancelled, from a folder with an
   expect(await ended, output()).toBe(0);
   expect(output()).toContain("was cancelled, and is tried again");
   expect(own.csv("far/rois.csv").length).toBeGreaterThan(100);
-  for (const name of ["rois.csv", "grains.csv", "boundaries.csv"])
+  for (const name of ["rois.csv", "grains.csv", "boundaries.csv", "results.h5"])
     expect(readFileSync(own.path("far", name)).equals(readFileSync(own.path("out", name)))).toBe(
       true,
     );

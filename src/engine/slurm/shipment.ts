@@ -161,7 +161,9 @@ export class Shipment {
       onStuck: ({ id = "" }, reason) => {
         if (this.#noticed.has(reason)) return;
         this.#noticed.add(reason);
-        this.batch.onNotice(`Slurm task ${id} may never start: ${reason}.`);
+        this.batch.onNotice(
+          `Slurm task ${id} may never start: ${reason}. Check the profile against the partition's limits of time, cores and memory.`,
+        );
       },
       onError: (error) => (this.#failure ??= { error }),
     };

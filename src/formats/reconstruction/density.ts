@@ -68,5 +68,5 @@ export function densityDoubt(density: number, assumed: LengthUnit): string | und
   if (!unit) return `${found} Check the unit of their positions.`;
   const unless =
     density < SOLID.least ? "Unless they are a small part of the specimen, their" : "Their";
-  return `${found} ${unless} positions seem to be in ${NAMES[unit] ?? unit}: convert them, or give transcode \`unit: ${unit}\`.`;
+  return `${found} ${unless} positions seem to be in ${NAMES[unit] ?? unit}: convert them, or give transcode \`unit: ${unit}\` (for map, --set unit=${unit}).`;
 }

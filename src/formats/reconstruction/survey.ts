@@ -19,6 +19,8 @@ export interface Survey {
   count: number;
   bounds: Box;
   hasMasses: boolean;
+  /** That in which the file's positions were taken to be. */
+  unit: LengthUnit;
   /** What the file calls its kinds of atom; none if it names none. */
   labels: string[];
   warnings: string[];
@@ -66,5 +68,5 @@ export async function readIons(
     warnings.push(`The file ends at ion ${grouped(passed)}, before ion ${grouped(last)}.`);
   const { density } = probe;
   const unitDoubt = density === undefined || request.unit ? undefined : densityDoubt(density, unit);
-  return { count, bounds, hasMasses, labels, warnings, unitDoubt };
+  return { count, bounds, hasMasses, unit, labels, warnings, unitDoubt };
 }

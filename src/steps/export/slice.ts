@@ -111,10 +111,14 @@ export function sliceOf(entry: Entry, slice: Slice): { map: AngMap; finding: str
   const start = [0, 1].map(
     (axis) => `${"xyz"[axes[axis]]} = ${rounded(box.min[axis] + step / 2, 6)}`,
   );
+  const oriented = entry.read("phase");
+  const advice = cut.some((row) => !Number.isNaN(oriented[row]))
+    ? ""
+    : " None is oriented. If poles fixed the grains, export from a label step that has `orientations: true`.";
   return {
     map: { phases: settings, step, columns, rows, pixel },
     finding:
       `The .ang slice at ${slice.normal} = ${rounded(at, 6)} nm has ${columns} × ${rows} pixels ` +
-      `of ${rounded(step, 6)} nm, the first at ${start.join(", ")} nm.`,
+      `of ${rounded(step, 6)} nm, the first at ${start.join(", ")} nm.${advice}`,
   };
 }

@@ -23,7 +23,7 @@ function formatOf(file: string): string {
 
 export const exportStep = defineStep({
   name: "export",
-  version: 2,
+  version: 3,
   description: "Writes a file into the results folder. Its extension chooses the format.",
   settings: {
     file: text(

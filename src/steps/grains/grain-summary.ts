@@ -16,7 +16,7 @@ const anglesText = (row: Row, prefix = ""): string =>
 function poleGrainText(row: Row, poles: Row[]): string {
   const families = [...new Set(poles.map(({ hkl }) => String(hkl)))].join(" ");
   const found =
-    `Grain ${fixed(row.grain, 0)}: ${String(row.phase)} at ${anglesText(row)} ± ${fixed(row.error_deg, 1)}°, ` +
+    `Grain ${fixed(row.grain, 0)}: ${String(row.phase)} at Bunge angles ${anglesText(row)} ± ${fixed(row.error_deg, 1)}°, ` +
     `from ${counted(poles.length, "pole")} ${families}, with a residual of ${fixed(row.residual_deg, 2)}°.`;
   const rival = row.rivals
     ? ` A rival fits about as well: ${String(row.rival_phase)} at ${anglesText(row, "rival_")}, ${fixed(row.rival_angle_deg, 0)}° away` +
@@ -58,10 +58,12 @@ export function summarizeGrains(result: Entry): Summary {
   );
   const unnamed =
     Math.max(0, ofPoles.length - GRAINS_NAMED) + Math.max(0, fibres.length - GRAINS_NAMED);
+  const others = rows.length - ofRois.length;
+  const beside = others > 0 ? ` Poles suggest ${others} more.` : "";
   const surest = ofPoles.find(({ uncertain }) => uncertain === "no") ?? ofPoles.at(0);
   const findings = [
     ...(ofRois.length > 0
-      ? [`The oriented ROIs form ${counted(ofRois.length, "grain")}: ${listed(byPhase)}.`]
+      ? [`The oriented ROIs form ${counted(ofRois.length, "grain")}: ${listed(byPhase)}.${beside}`]
       : []),
     ...ofPoles.slice(0, GRAINS_NAMED).map((row) => poleGrainText(row, polesOf(row))),
     ...fibres.slice(0, GRAINS_NAMED).map((row) => fibreText(row, polesOf(row)[0])),

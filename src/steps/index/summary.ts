@@ -44,6 +44,11 @@ function commonSpacings(spacings: number[]): { d: number; count: number }[] {
   return found;
 }
 
+function offText(ratio: number): string {
+  const off = Math.abs(100 * (ratio - 1)).toFixed(1);
+  return off === "0.0" ? "within 0.05 % of" : `${off} % ${ratio > 1 ? "above" : "below"}`;
+}
+
 /** Says which reflection a spacing fits, if any. */
 function spacingVerdict(phases: Phase[]): (d: number) => string {
   const planes = phases.flatMap((phase) =>
@@ -61,7 +66,7 @@ function spacingVerdict(phases: Phase[]): (d: number) => string {
     const fitting =
       planes.find((own) => misfit(own) < FITS / 2) ?? highest(planes, (own) => -misfit(own));
     const described = (own: (typeof planes)[number]): string =>
-      `${Math.abs(100 * (d / own.d - 1)).toFixed(1)} % ${d > own.d ? "above" : "below"} ${own.name} (${own.d.toFixed(4)} nm)`;
+      `${offText(d / own.d)} ${own.name} (${own.d.toFixed(4)} nm)`;
     if (misfit(fitting) < FITS) return `: ${described(fitting)}`;
     const wider = planes
       .filter((own) => own.d > d)

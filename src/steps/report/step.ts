@@ -7,7 +7,7 @@ const table = (description: string) => ({ type: TABLE, description, optional: tr
 // Every command reads this declaration, so the work is imported only when it is wanted.
 export const report = defineStep({
   name: "report",
-  version: 1,
+  version: 2,
   description:
     "Writes one page that opens offline: the findings, a 3D map, plots, tables and provenance. It shows what its inputs allow.",
   settings: SETTINGS,

@@ -27,7 +27,7 @@ function casesTable(cases: EndedCase[], common: string[]): TableFigure {
       errors.length > 0 ? errors.map(({ error }) => causeOf(error).split("\n")[0]) : found;
     const cached = record?.steps.filter((step) => step.status === "cached").length;
     const steps = record ? `${String(cached)} of ${record.steps.length}` : "";
-    return [name, status, record?.seconds.toFixed(2) ?? "", steps, lines.join(" ")];
+    return [name, status, record?.seconds.toFixed(2) ?? "", steps, lines.join("\n")];
   });
   const table = textTable(
     "Each case",

@@ -6,8 +6,11 @@ import type { TableFigure } from "../../page/model.js";
 import { labelOf, type Sheet } from "./sheet.js";
 
 const MOST_ROWS = 500;
-/** What a reader looks for first follows the row's number, where a pole has it. */
-const LEADING = ["pole", "grain", "phase", "hkl", "h", "k", "l", "uncertain"];
+/** What a reader looks for first comes first, so that it needs no scrolling. */
+const LEADING = {
+  pole: ["pole", "grain", "phase", "hkl", "h", "k", "l", "uncertain", "d", "spacing_ratio"],
+  grain: ["grain", "phase", "phi1", "Phi", "phi2", "error_deg", "source", "uncertain", "rivals"],
+};
 
 /** Rounded further than in the CSV: angles, positions and volumes to two decimals, and spacings and ratios to four. */
 function cellText({ labels, decimals, digits, values }: Column, row: number): string {
@@ -25,9 +28,10 @@ export function tableFigure(title: string, sheet?: Sheet): TableFigure[] {
   const columns = sheet.table.filter(({ values }) =>
     rows.some((row) => !Number.isNaN(values[row])),
   );
+  const leading = sheet.has("pole") ? LEADING.pole : sheet.has("source") ? LEADING.grain : [];
   const rank = ({ name }: Column): number =>
-    LEADING.includes(name) ? LEADING.indexOf(name) : LEADING.length;
-  if (sheet.has("pole")) columns.sort((a, b) => rank(a) - rank(b));
+    leading.includes(name) ? leading.indexOf(name) : leading.length;
+  columns.sort((a, b) => rank(a) - rank(b));
   const cut =
     rows.length < sheet.rows.length
       ? `Thinned: the first ${MOST_ROWS} of ${grouped(sheet.rows.length)} rows. `
