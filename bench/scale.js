@@ -11,7 +11,7 @@ const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [2, 
 const gigabytes = (bytes) => (bytes / 1e9).toFixed(1);
 
 // prettier-ignore
-printRow(["Atoms", "ROIs", "Made, s", "Mapped, s", "Peak memory, GB", "Read, ranged and surfaced, µs per atom", "The rest, ms per ROI", "Oriented"], true);
+printRow(["Atoms", "ROIs", "Made, s", "Mapped, s", "Of that, the scan, s", "Peak memory, GB", "Read, ranged and surfaced, µs per atom", "The rest, ms per ROI", "Oriented"], true);
 for (const millions of sizes) {
   const width = 160 * Math.cbrt(millions / 200);
   const specimen = { phases: "Al", shape: "needle", size: [width, 1.96 * width] };
@@ -28,11 +28,11 @@ for (const millions of sizes) {
     figures.rois.toLocaleString("en"),
     made.seconds.toFixed(0),
     mapped.seconds.toFixed(0),
+    steps.find(({ uses }) => uses === "index").seconds.toFixed(0),
     gigabytes(Math.max(made.bytes, mapped.bytes)),
     ((1e6 * perAtom) / figures.ions).toFixed(2),
     ((1e3 * (seconds - perAtom)) / figures.rois).toFixed(2),
     `${((100 * figures.oriented) / figures.rois).toFixed(1)} %`,
   ]);
-  console.error(steps.map((step) => `${step.id} ${step.seconds}`).join(", "));
   rmSync(join(folder, ".apxtal"), { recursive: true });
 }

@@ -199,7 +199,7 @@ describe("a study", () => {
 });
 
 it("the library refuses an option that is unknown, or of the wrong kind", async () => {
-  await expect(runPipeline("demo", { ot: "o" })).rejects.toThrow('Did you mean "out"?');
+  await expect(runPipeline("demo", { thread: 2 })).rejects.toThrow('Did you mean "threads"?');
   await expect(planPipeline("demo", { threads: 0 })).rejects.toThrow(
     /"threads" must be a whole number/,
   );
