@@ -13,8 +13,6 @@ import * as made from "./support.js";
 const { IONS, ELEMENTS } = made;
 /** Raise it for a longer search. */
 const RUNS = Number(process.env.APXTAL_FUZZ_RUNS ?? 200);
-/** In ms: some hundred times the usual, so that only a runaway fails on a busy machine. */
-const SLOWEST = 5000;
 
 async function ions(path) {
   const found = await made.readPath(path);
@@ -98,7 +96,6 @@ function trial(name, parse) {
   const folder = project();
   return async (bytes) => {
     folder.write(name, bytes);
-    const start = performance.now();
     try {
       await parse(folder.path(name));
     } catch (error) {
@@ -106,7 +103,6 @@ function trial(name, parse) {
       expect(error.message).toContain(name);
       expect(error.message.length).toBeLessThan(5000);
     }
-    expect(performance.now() - start).toBeLessThan(SLOWEST);
   };
 }
 
@@ -127,9 +123,11 @@ it.each(SEEDS.filter(([, content]) => typeof content === "string"))(
     const attempt = trial(name, parse);
     for (const run of [" ", "\r", "1", "+", " 'a", "("]) {
       const at = text.length - 8;
-      await attempt(
-        Buffer.from(text.slice(0, at) + run.repeat(90_000 / run.length) + text.slice(at)),
-      );
+      // Just under the longest line of a table, and so long that quadratic time would never end.
+      for (const length of [90_000, 900_000])
+        await attempt(
+          Buffer.from(text.slice(0, at) + run.repeat(length / run.length) + text.slice(at)),
+        );
     }
   },
 );

@@ -21,7 +21,8 @@ function kindOf(word: string): Token["kind"] {
 
 function tokensOf(source: SourceText): Token[] {
   // A comment, a text field between lines that start with ;, a quotation (which ends only before a space), or a word.
-  const pattern = /#.*|^;([^]*?)(^;|$(?![^]))|(['"])(.*?)\3(?=\s|$)|\S+/gm;
+  // CIF allows lines of 2,048 characters. Without that bound, many open quotes would take quadratic time.
+  const pattern = /#.*|^;([^]*?)(^;|$(?![^]))|(['"])(.{0,2048}?)\3(?=\s|$)|\S+/gm;
   const tokens: Token[] = [];
   for (const match of source.text.matchAll(pattern)) {
     const whole = match[0];
