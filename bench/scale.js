@@ -1,6 +1,6 @@
 /**
  * Makes needles of Al grains, writes each as a POS file, and maps it on a 1 nm grid. The arguments are sizes in
- * millions of atoms: 2 and 20 by default. 200, the paper's largest case, needs 15 GB of disk.
+ * millions of atoms: 2 and 20 by default. 200, the paper's largest case, needs some 15 GB of disk.
  */
 
 import { rmSync } from "node:fs";
