@@ -8,7 +8,7 @@ import { drawStereogram } from "./stereogram.js";
 import { drawTable } from "./table.js";
 
 /** In pixels: the page at its widest, and the gap between columns. */
-export const PAGE_WIDTH = 1200;
+const PAGE_WIDTH = 1200;
 const GAP = 24;
 
 export function framed(

@@ -1,4 +1,5 @@
-import { norm, type Vector } from "../../science/math/vector.js";
+import { norm, scale, type Vector } from "../../science/math/vector.js";
+import { upward } from "../../science/signal/planes.js";
 import type { RoiValues } from "./roi-work.js";
 
 /** The columns that describe an ROI's strongest planes. */
@@ -12,7 +13,7 @@ export function setPlanes(
   suffix = "",
 ): void {
   const d = 1 / norm(k);
-  const normal = k.map((component) => component * (k[2] < 0 ? -d : d));
+  const normal = scale(upward(k), d);
   [kappa, d, ...normal].forEach(
     (value, index) => (values[PLANE_COLUMNS[index] + suffix][row] = value),
   );

@@ -152,8 +152,8 @@ export function withSpecies<T>(
 
 export const countOf = ({ centres }: RoiChunk): number => centres.length / 3;
 
-export function centresOf({ centres }: RoiChunk): Vector[] {
-  return Array.from({ length: centres.length / 3 }, (_, row) => rowOf(centres, row));
+export function centresOf(chunk: RoiChunk): Vector[] {
+  return Array.from({ length: countOf(chunk) }, (_, row) => rowOf(chunk.centres, row));
 }
 
 /** Reads just the blocks that a chunk's ROIs reach. */

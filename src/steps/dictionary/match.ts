@@ -10,6 +10,7 @@ import { scoped } from "../../science/kernels/kernels.js";
 import { signatureDirections } from "../../science/signature/geodesic.js";
 import { Signer } from "../../science/signature/signature.js";
 import {
+  countOf,
   emptyValues,
   forEachCloud,
   roiColumns,
@@ -88,7 +89,7 @@ export const matchTask: Task<Shared, RoiChunk, RoiResult> = {
   run: (chunk, { weights, solutions, rank }, { atoms, dictionary }) =>
     scoped(() => {
       const { plan, phases } = dictionary.meta as DictionaryMeta;
-      const [rois, nodes] = [chunk.centres.length / 3, signatureDirections(plan.level).length];
+      const [rois, nodes] = [countOf(chunk), signatureDirections(plan.level).length];
       const values = emptyValues([...STRONGEST_COLUMNS, ...SOLUTION], rois);
       const stacks = weights.flatMap(() => plan.bands.map(() => new ImageStack(rois, nodes)));
       forEachCloud(atoms, chunk, () => {

@@ -8,7 +8,7 @@ const word = (text: string): string =>
   /^[\w=.,:/+@-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 /** A value as `--set` takes it. Undefined for a map, or a list that commas cannot spell. */
-export function optionText(value: unknown): string | undefined {
+function optionText(value: unknown): string | undefined {
   if (typeof value === "string" || typeof value === "number" || typeof value === "boolean")
     return String(value);
   if (!Array.isArray(value) || value.length === 0) return undefined;

@@ -16,7 +16,7 @@ export function hrefOf({ name, file = `${name}/`, record }: EndedCase): string |
 }
 
 /** "noise 0.05 nm, seed 2". */
-export function caseText({ name, parameters }: EndedCase): string {
+function caseText({ name, parameters }: EndedCase): string {
   return (
     Object.entries(parameters)
       .map(([own, value]) => `${own} ${value}`)

@@ -5,6 +5,7 @@ import type { ColumnSpec } from "../../formats/table.js";
 import { fitHarmonics } from "../../science/signature/harmonics.js";
 import { Signer, type SignaturePlan } from "../../science/signature/signature.js";
 import {
+  countOf,
   emptyValues,
   forEachCloud,
   roiColumns,
@@ -44,7 +45,7 @@ export const harmonicsTask: Task<Shared, RoiChunk, RoiResult> = {
   module: import.meta.url,
   name: "harmonicsTask",
   run(chunk, { plan, weights, modes }, { atoms }) {
-    const rois = chunk.centres.length / 3;
+    const rois = countOf(chunk);
     const values = emptyValues(
       [...STRONGEST_COLUMNS, ...columnsOf(modes).map(({ name }) => name)],
       rois,
