@@ -73,3 +73,22 @@ export function instantiateSeldomRun(
     setBudget("wasm-tiering-budget", "usual");
   }
 }
+
+/** Another thread can take the flag back between this one's setting it and compiling. */
+const RELAXED_SIMD_TRIES = 3;
+
+/** Compiles a module that uses relaxed SIMD, which Node.js 20 has behind a flag. Undefined where it cannot be had. */
+export function withRelaxedSimd(compile: () => WebAssembly.Module): WebAssembly.Module | undefined {
+  const needsFlag = process.versions.v8.startsWith(KNOWN_V8);
+  for (let tries = needsFlag ? RELAXED_SIMD_TRIES : 1; tries > 0; tries--) {
+    if (needsFlag) v8().setFlagsFromString("--experimental-wasm-relaxed-simd");
+    try {
+      return compile();
+    } catch (error) {
+      if (!(error instanceof WebAssembly.CompileError)) throw error;
+    } finally {
+      if (needsFlag) v8().setFlagsFromString("--no-experimental-wasm-relaxed-simd");
+    }
+  }
+  return undefined;
+}

@@ -11,10 +11,10 @@ const KERNELS = "science/kernels/assembly";
 
 const changedAt = (path) => statSync(join(ROOT, path), { throwIfNoEntry: false })?.ctimeMs ?? 0;
 
-function kernelsAreStale() {
+function isStale(target) {
   const sources = readdirSync(join(ROOT, KERNELS), { recursive: true });
   return [KERNELS, "package-lock.json", ...sources.map((name) => join(KERNELS, name))].some(
-    (path) => changedAt(path) >= changedAt("dist/kernels.wasm"),
+    (path) => changedAt(path) >= changedAt(`dist/${target}.wasm`),
   );
 }
 
@@ -35,6 +35,8 @@ const buildModules = async () =>
 const endings = await Promise.all([
   buildModules(),
   succeeds("scripts/bundle.js"),
-  !kernelsAreStale() || succeeds(...compileKernels),
+  ...["kernels", "kernels-relaxed"].map(
+    (target) => !isStale(target) || succeeds(...compileKernels, "--target", target),
+  ),
 ]);
 if (endings.includes(false)) process.exitCode = 1;

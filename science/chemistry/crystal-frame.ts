@@ -1,11 +1,13 @@
 /** The frame of an oriented ROI: its lattice, its origin and its Debye–Waller envelope, from the fundamental reflections. */
 
-import { refine, STRAINED } from "../indexing/refine.js";
+import { STRAINED } from "../indexing/curvature.js";
+import { nominalOf, refine, type Nominal } from "../indexing/refine.js";
 import { LeastSquares } from "../math/least-squares.js";
 import { highest, sum } from "../math/statistics.js";
 import {
   add,
   apply,
+  applyToEach,
   byAxis,
   determinant,
   dot,
@@ -19,7 +21,7 @@ import {
   type Vector,
 } from "../math/vector.js";
 import type { Cloud } from "../signal/cloud.js";
-import { phasorsAt, recipeFor } from "../signal/waves.js";
+import { factorsAt } from "../signal/waves.js";
 import { weighted, type Frame } from "./frame.js";
 import { amplitudeOf, isFundamental, type Planes } from "./sublattices.js";
 
@@ -114,26 +116,28 @@ function envelopeOf(seen: Seen[], origin: Vector, ions: number): (k: Vector) => 
 /** Fits one phase's frames to ROIs. */
 export class CrystalFitter {
   readonly #fundamentals: Planes[];
-  readonly #recipe: number[];
+  readonly #nominal: Nominal;
 
   constructor(private readonly planes: Planes[]) {
     this.#fundamentals = planes.filter(isFundamental);
-    this.#recipe = recipeFor(this.#fundamentals.map(({ hkl }) => hkl));
+    this.#nominal = nominalOf(this.#fundamentals.map(({ hkl }) => ({ k: hkl, hkl })));
   }
 
   #measure(cloud: Cloud, lattice: Matrix): Seen[] {
-    const vectors = this.#fundamentals.map(({ hkl }) => apply(lattice, hkl));
-    return phasorsAt(cloud, vectors, this.#recipe).map(({ k, amplitude, phaseRad }, index) => {
-      const planes = this.#fundamentals[index];
-      return {
-        hkl: planes.hkl,
-        k,
-        power: amplitude ** 2 / cloud.count,
-        ideal: amplitudeOf(planes),
-        kappa: amplitude / cloud.count,
-        turns: (phaseRad + Math.atan2(planes.ofAll[1], planes.ofAll[0])) / (2 * Math.PI),
-      };
-    });
+    const { vectors, recipe } = this.#nominal;
+    return factorsAt(cloud, applyToEach(lattice, vectors), recipe).phasors.map(
+      ({ k, amplitude, phaseRad }, index) => {
+        const planes = this.#fundamentals[index];
+        return {
+          hkl: planes.hkl,
+          k,
+          power: amplitude ** 2 / cloud.count,
+          ideal: amplitudeOf(planes),
+          kappa: amplitude / cloud.count,
+          turns: (phaseRad + Math.atan2(planes.ofAll[1], planes.ofAll[0])) / (2 * Math.PI),
+        };
+      },
+    );
   }
 
   /**
@@ -146,12 +150,8 @@ export class CrystalFitter {
       return multiply([across, 0, 0, 0, across, 0, 0, 0, across * depth], start);
     });
     const { lattice } = refine(
-      { cloud, covariance: cloud.extent().covariance },
-      {
-        reflections: this.#fundamentals.map(({ hkl }) => ({ k: hkl })),
-        recipes: { plain: this.#recipe },
-      },
-      () => true,
+      { cloud, covariance: cloud.covariance() },
+      this.#nominal,
       highest(stretched, (guess) => sum(this.#measure(cloud, guess).map(({ power }) => power))),
       STRAINED,
     );

@@ -65,15 +65,20 @@ export class BlockIndex {
     counts.forEach((count, block) => (this.starts[block + 1] = this.starts[block] + count));
   }
 
+  /** The position in `keys` of the first that is no less than this one. */
+  firstFrom(key: number): number {
+    let low = 0;
+    for (let high = this.keys.length; low < high;) {
+      const middle = (low + high) >> 1;
+      if (this.keys[middle] < key) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
   /** The position of a block in `keys`, or −1 if it is empty. */
   find(key: number): number {
-    let [low, high] = [0, this.keys.length - 1];
-    while (low <= high) {
-      const middle = (low + high) >> 1;
-      if (this.keys[middle] === key) return middle;
-      if (this.keys[middle] < key) low = middle + 1;
-      else high = middle - 1;
-    }
-    return -1;
+    const block = this.firstFrom(key);
+    return block < this.keys.length && this.keys[block] === key ? block : -1;
   }
 }

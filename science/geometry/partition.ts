@@ -1,7 +1,11 @@
+/** The span of many points is that of about so many of them. It only chooses a cut. */
+const SPAN_SAMPLE = 8191;
+
 function spanOf(values: ArrayLike<number>, rows: Uint32Array): { min: number; max: number } {
   let min = Infinity;
   let max = -Infinity;
-  for (let index = rows.length - 1; index >= 0; index--) {
+  const stride = Math.ceil(rows.length / SPAN_SAMPLE);
+  for (let index = rows.length - 1; index >= 0; index -= stride) {
     const value = values[rows[index]];
     if (value < min) min = value;
     if (value > max) max = value;

@@ -39,14 +39,31 @@ export function voxelSizeFor(density: number): number {
   return Math.ceil(20 * Math.cbrt(ATOMS_PER_VOXEL / density)) / 20;
 }
 
-/** The occupied blocks that share a face, an edge or a corner with a block. */
-function blocksAround(index: BlockIndex, block: number): number[] {
-  const [ix, iy, iz] = blockIndices(index.keys[block]);
-  const around: number[] = [];
-  for (const z of [iz - 1, iz, iz + 1])
-    for (const y of [iy - 1, iy, iy + 1])
-      for (const x of [ix - 1, ix, ix + 1]) around.push(index.find(blockKey(x, y, z)));
-  return around.filter((other) => other >= 0 && other !== block);
+/** Adds to `members` the blocks not yet `seen` that share a face, an edge or a corner with a block. */
+function addBlocksAround(
+  index: BlockIndex,
+  block: number,
+  seen: Uint8Array,
+  members: number[],
+): void {
+  const { keys } = index;
+  const place = blockIndices(keys[block]);
+  for (let row = 0; row < 9; row++) {
+    // The three blocks of a row along x have successive keys.
+    const first = blockKey(
+      place[0] - 1,
+      place[1] - 1 + (row % 3),
+      place[2] - 1 + Math.floor(row / 3),
+    );
+    for (
+      let other = index.firstFrom(first);
+      other < keys.length && keys[other] <= first + 2;
+      other++
+    ) {
+      if (!seen[other]) members.push(other);
+      seen[other] = 1;
+    }
+  }
 }
 
 /** The groups of well-filled blocks that touch, each with the thinly filled blocks at its rim. */
@@ -57,16 +74,16 @@ function piecesOf(index: BlockIndex): { box: Box; atoms: number }[] {
   for (let start = 0; start < seen.length; start++) {
     if (seen[start] || index.counts[start] < least) continue;
     const [piece, members] = [{ box: emptyBox(), atoms: 0 }, [start]];
+    const { min, max } = piece.box;
     seen[start] = 1;
     for (const block of members) {
-      const corner = blockIndices(index.keys[block]).map(blockStart);
-      growBox(piece.box, [...corner, ...corner.map((value) => value + BLOCK_SIZE)]);
-      piece.atoms += index.counts[block];
-      if (index.counts[block] < least) continue;
-      for (const other of blocksAround(index, block)) {
-        if (!seen[other]) members.push(other);
-        seen[other] = 1;
+      const place = blockIndices(index.keys[block]);
+      for (let axis = 0; axis < 3; axis++) {
+        min[axis] = Math.min(min[axis], blockStart(place[axis]));
+        max[axis] = Math.max(max[axis], blockStart(place[axis] + 1));
       }
+      piece.atoms += index.counts[block];
+      if (index.counts[block] >= least) addBlocksAround(index, block, seen, members);
     }
     pieces.push(piece);
   }
@@ -153,17 +170,33 @@ function smallGapAt(voxels: Uint8Array, start: number, steps: number[]): number[
   return gap;
 }
 
+/** The runs of occupied voxels, as pairs: the first, and the one after the last. `voxels` starts at the grid's voxel `first`. */
+export function occupiedRuns(voxels: Uint8Array, first = 0): Uint32Array {
+  const runs: number[] = [];
+  // A buffer is searched many bytes at a time, and an array one by one.
+  const bytes = Buffer.from(voxels.buffer, voxels.byteOffset, voxels.length);
+  for (let start = bytes.indexOf(1); start >= 0;) {
+    const gap = bytes.indexOf(0, start);
+    const end = gap < 0 ? voxels.length : gap;
+    runs.push(first + start, first + end);
+    start = bytes.indexOf(1, end);
+  }
+  return Uint32Array.from(runs);
+}
+
 /** Turns occupied voxels into a solid: clears lone ones, which are stray ions, and fills small enclosed gaps. */
 export function solidify(voxels: Uint8Array, { counts: [nx, ny] }: VoxelGrid): void {
   const layer = nx * ny;
   const steps = [-1, 1, -nx, nx, -layer, layer];
-  // The outermost layers are empty.
-  const end = voxels.length - layer;
-  for (let index = layer; index < end; index++) {
-    if (voxels[index] === 0 || voxels[index - 1] === 1) continue;
-    if (!steps.some((step) => voxels[index + step] === 1)) voxels[index] = 0;
+  // Both can lie only where a run ends. The outermost layers are empty.
+  const runs = occupiedRuns(voxels);
+  for (let at = 0; at < runs.length; at += 2) {
+    const index = runs[at];
+    if (runs[at + 1] === index + 1 && !steps.some((step) => voxels[index + step] === 1))
+      voxels[index] = 0;
   }
-  for (let index = layer; index < end; index++) {
+  for (let at = 1; at < runs.length; at += 2) {
+    const index = runs[at];
     // The first voxel of an enclosed gap has solid before it along each axis.
     if (voxels[index] === 1 || !(voxels[index - 1] & voxels[index - nx] & voxels[index - layer]))
       continue;

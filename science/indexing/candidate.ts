@@ -4,6 +4,7 @@ import { InputError } from "../../base/errors.js";
 import { quote } from "../../base/words.js";
 import { atomsInCell, elementsOf, type Phase } from "../crystal/phase.js";
 import { reflectionOf, reflectionsOf, type Reflection } from "../crystal/reflections.js";
+import { frameOf } from "../crystal/rotation.js";
 import { familiesOf, symmetryOf, type Family } from "../crystal/symmetry.js";
 import { emptyCosets, MIN_AMPLITUDE } from "../lattice/cosets.js";
 import { latticeOfPhase, type NamedLattice } from "../lattice/named-lattice.js";
@@ -11,16 +12,19 @@ import {
   angleBetween,
   angleBetweenLines,
   apply,
+  perpendicular,
   scale,
+  transpose,
   type Matrix,
   type Vector,
 } from "../math/vector.js";
 import type { Band } from "../signal/significance.js";
-import { recipeFor } from "../signal/waves.js";
+import { nominalOf, type Nominal } from "./refine.js";
 
 /** A reflection that an observed peak may be. The crystal is then free only to turn about it. */
 export interface Anchor {
-  k: Vector;
+  /** The rotation that brings it onto the x axis. */
+  fromCrystal: Matrix;
   length: number;
   /** The order of the symmetry axis along it. */
   fold: number;
@@ -51,8 +55,9 @@ export interface Candidate {
   superlattice: Reflection[];
   /** Places between its reflections, in sets that a larger cell would light up together. */
   cosets: Vector[][];
-  /** For `phasorsAt`: of `reflections`, and of those followed by `superlattice`. */
-  recipes: { plain: number[]; withSuperlattice: number[] };
+  /** `reflections` as they are measured; and those followed by `superlattice`. */
+  nominal: Nominal;
+  withSuperlattice: Nominal;
   /** The elements that the ions can show, in the order of `byElement`, and each one's fraction of the atoms. */
   elements: { symbol: string; fraction: number; hasOwnSites: boolean }[];
 }
@@ -102,8 +107,11 @@ function anchorsOf(families: Family[], rotations: Matrix[]): Anchor[] {
       rotations.filter(
         (rotation) => angleBetween(apply(rotation, k), target) < 10 * SAME_DIRECTION_RAD,
       ).length;
-    const anchor = { k, length, fold: turnsOnto(k) };
-    return turnsOnto(scale(k, -1)) > 0 ? [anchor] : [anchor, { ...anchor, k: scale(k, -1) }];
+    const senses = turnsOnto(scale(k, -1)) > 0 ? [k] : [k, scale(k, -1)];
+    return senses.map((g) => {
+      const fromCrystal = transpose(frameOf(g, perpendicular(g)));
+      return { fromCrystal, length, fold: turnsOnto(k) };
+    });
   });
 }
 
@@ -190,10 +198,8 @@ export function candidateOf(
     groups: groupsOf(fitted),
     superlattice,
     cosets: emptyCosets(phase, reflections, band),
-    recipes: {
-      plain: recipeFor(reflections.map(({ hkl }) => hkl)),
-      withSuperlattice: recipeFor([...reflections, ...superlattice].map(({ hkl }) => hkl)),
-    },
+    nominal: nominalOf(reflections),
+    withSuperlattice: nominalOf([...reflections, ...superlattice]),
     elements,
   };
 }

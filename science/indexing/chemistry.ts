@@ -5,9 +5,9 @@
 
 import { scoped } from "../kernels/memory.js";
 import { highest, sum } from "../math/statistics.js";
-import { apply, zeros } from "../math/vector.js";
+import { applyToEach, zeros } from "../math/vector.js";
 import type { Cloud } from "../signal/cloud.js";
-import { phasorsAt } from "../signal/waves.js";
+import { factorsAt } from "../signal/waves.js";
 import { logLikelihoodRatio } from "./envelope.js";
 import type { Solution } from "./solution.js";
 
@@ -99,34 +99,40 @@ export class Chemistry {
     });
   }
 
-  #sublattices({ candidate, fit, envelope, powers }: Solution): Sublattice[] {
+  #sublattices(solution: Solution): Sublattice[] {
+    const { candidate, fit, envelope, powers } = solution;
+    const { reflections, superlattice, withSuperlattice } = candidate;
     const atoms = this.cloud.count;
-    const reflections = [...candidate.reflections, ...candidate.superlattice];
-    const vectors = reflections.map(({ k }) => apply(fit.lattice, k));
-    const attenuations = vectors.map((k) => envelope.at(k));
+    const vectors = applyToEach(fit.lattice, withSuperlattice.vectors);
+    const heights = superlattice.length === 0 ? solution.heights : envelope.atEach(vectors);
     return candidate.elements.map(({ symbol, fraction, hasOwnSites }, element) => {
       const weights = this.weights[symbol];
-      const variance = sum(this.#typeCounts.map((count, type) => count * weights[type] ** 2));
+      let variance = 0;
+      let isAll = superlattice.length === 0;
+      for (let type = 0; type < weights.length; type++) {
+        variance += this.#typeCounts[type] * weights[type] * weights[type];
+        isAll &&= this.#typeCounts[type] === 0 || weights[type] === 1;
+      }
       const noise = Math.sqrt(Math.max(variance, LEAST_NOISE_FRACTION * atoms));
-      const isAll =
-        candidate.superlattice.length === 0 &&
-        this.#typeCounts.every((count, type) => count === 0 || weights[type] === 1);
-      let amplitudes = zeros(vectors.length);
-      if (isAll) amplitudes = powers.map((power) => Math.sqrt(power * atoms));
-      else if (variance > 0)
-        amplitudes = scoped(() =>
-          phasorsAt(this.cloud.select(weights), vectors, candidate.recipes.withSuperlattice).map(
-            (factor) => factor.amplitude,
-          ),
-        );
-      const seen = amplitudes.map((amplitude) => amplitude / noise);
-      const expected = reflections.map(
-        ({ byElement }, index) => (atoms * attenuations[index] * byElement[element]) / noise,
-      );
-      const filling =
-        sum(seen.map((value, index) => value * expected[index])) /
-        sum(expected.map((value) => value ** 2));
-      return { fraction, hasOwnSites, seen, expected, filling };
+      const own =
+        isAll || variance === 0
+          ? undefined
+          : scoped(() => factorsAt(this.cloud.select(weights), vectors, withSuperlattice.recipe));
+      const seen = zeros(heights.length);
+      const expected = zeros(heights.length);
+      let [overlap, squares] = [0, 0];
+      for (let index = 0; index < heights.length; index++) {
+        const { byElement } =
+          index < reflections.length
+            ? reflections[index]
+            : superlattice[index - reflections.length];
+        if (own) seen[index] = own.amplitudes[index] / noise;
+        else if (isAll) seen[index] = Math.sqrt(powers[index] * atoms) / noise;
+        expected[index] = (atoms * heights[index] * byElement[element]) / noise;
+        overlap += seen[index] * expected[index];
+        squares += expected[index] * expected[index];
+      }
+      return { fraction, hasOwnSites, seen, expected, filling: overlap / squares };
     });
   }
 }

@@ -9,6 +9,7 @@ import { spreadIndices } from "../math/statistics.js";
 import type { Vector } from "../math/vector.js";
 import type { Cloud } from "../signal/cloud.js";
 import { FEWEST_ATOMS, type RoiResult, type IndexerSettings } from "./indexer.js";
+import { NearestRows } from "./nearest-rows.js";
 import { neighbourLatticeOf, type NeighbourLattice } from "./neighbour-lattice.js";
 import { indexFromNeighbours } from "./neighbours.js";
 
@@ -21,11 +22,12 @@ export interface ChunkIndexerSettings extends IndexerSettings {
 
 /** ROIs with one lattice. */
 interface Group {
-  members: NeighbourLattice[];
-  /** Theirs, as x, y, z triples. */
-  centres: number[];
-  /** The rows on which it has been tried. */
+  lattices: NeighbourLattice[];
+  /** The ROIs of those lattices. */
+  members: NearestRows;
+  /** The rows on which it has been tried, and those of them that then followed no neighbour. */
   tried: Set<number>;
+  failures: NearestRows;
 }
 
 /** A round searches this many times more ROIs than the last. A judgement: few searches inside one grain, and few rounds where nothing shows. */
@@ -40,7 +42,7 @@ const SAME_LATTICE_DEG = 1;
 export class ChunkIndexer {
   readonly #groups: Group[] = [];
   readonly #left: Set<number>;
-  #hasNewGroup = false;
+  #hasNewMember = false;
 
   /**
    * @param cloudOf Gathers an ROI's atoms.
@@ -61,14 +63,18 @@ export class ChunkIndexer {
     const triesNeighbours = this.settings.neighbours && this.settings.candidates.length > 0;
     for (let count = triesNeighbours ? 1 : Infinity; this.#left.size > 0;) {
       const left = [...this.#left];
-      yield count >= left.length ? left : spreadIndices(left.length, count).map((at) => left[at]);
+      const picked =
+        count >= left.length ? left : spreadIndices(left.length, count).map((at) => left[at]);
+      const searched = picked.filter((row) => !this.#follows(row, true));
+      if (searched.length > 0) yield searched;
       const unsearched = this.#left.size;
-      while (this.#hasNewGroup) {
-        this.#hasNewGroup = false;
-        for (const row of this.#left) this.#tryNeighbours(row);
+      while (this.#hasNewMember) {
+        this.#hasNewMember = false;
+        for (const row of this.#left) this.#follows(row, false);
       }
       const followed = unsearched - this.#left.size;
-      count = followed > LARGE_GRAIN_FRACTION * unsearched ? 1 : count * ROUND_GROWTH;
+      if (searched.length > 0)
+        count = followed > LARGE_GRAIN_FRACTION * unsearched ? 1 : count * ROUND_GROWTH;
     }
   }
 
@@ -77,59 +83,68 @@ export class ChunkIndexer {
     this.report(row, result, atoms);
     if (!this.settings.neighbours || result.status !== "oriented") return;
     const lattice = neighbourLatticeOf(result, atoms);
-    if (lattice) this.#join(this.centres[row], lattice);
+    if (lattice) this.#join(row, lattice);
   }
 
-  #tryNeighbours(row: number): void {
-    const centre = this.centres[row];
-    const nearest = this.#groups
-      .map((group) => nearestMember(group, centre))
-      .sort((a, b) => a.squared - b.squared)
-      .slice(0, GROUPS_TRIED);
-    if (nearest.every(({ group }) => group.tried.has(row))) return;
-    for (const { group } of nearest) group.tried.add(row);
-    const [cloud, lattices] = [this.cloudOf(row), nearest.map(({ lattice }) => lattice)];
+  /**
+   * Tries the nearest lattices on an ROI, if one of them is new to it. A lattice waits while it has failed nearer to the ROI
+   * than it has been found, and so is tried on few ROIs beyond its grain.
+   * @param isLastChance Whether the ROI would otherwise be searched. No lattice then waits.
+   */
+  #follows(row: number, isLastChance: boolean): boolean {
+    const nearest = this.#nearestGroups(row);
+    const isDue = ({ tried, members, failures }: Group): boolean =>
+      !tried.has(row) &&
+      (isLastChance || members.squaredDistanceTo(row) <= failures.squaredDistanceTo(row));
+    if (!nearest.some(isDue)) return false;
+    const cloud = this.cloudOf(row);
+    const lattices: NeighbourLattice[] = [];
+    for (const group of nearest) lattices.push(group.lattices[group.members.placeNearest(row)]);
     const found =
       cloud.count >= FEWEST_ATOMS &&
       scoped(() => indexFromNeighbours(cloud, this.radius, lattices, this.settings));
-    if (!found) return;
+    if (!found) {
+      for (const { tried, failures } of nearest) {
+        if (!tried.has(row)) failures.add(row);
+        tried.add(row);
+      }
+      return false;
+    }
     this.#left.delete(row);
     this.report(row, found.result, cloud.count);
-    if (found.lattice) this.#join(centre, found.lattice);
+    if (found.lattice) this.#join(row, found.lattice);
+    return true;
   }
 
-  #join(centre: Vector, lattice: NeighbourLattice): void {
-    const [{ orientation }, { rotations }] = [lattice, lattice.starts[0].candidate];
-    let group = this.#groups.find(({ members: [first] }) => {
-      const { phase, rotation } = first.orientation;
+  /** The nearest first. */
+  #nearestGroups(row: number): Group[] {
+    const nearest: Group[] = [];
+    for (const group of this.#groups) {
+      const squared = group.members.squaredDistanceTo(row);
+      let rank = nearest.length;
+      for (; rank > 0 && nearest[rank - 1].members.squaredDistanceTo(row) > squared; rank--)
+        if (rank < GROUPS_TRIED) nearest[rank] = nearest[rank - 1];
+      if (rank < GROUPS_TRIED) nearest[rank] = group;
+    }
+    return nearest;
+  }
+
+  #join(row: number, lattice: NeighbourLattice): void {
+    const { phase, rotation } = lattice.orientation;
+    const { rotations } = lattice.starts[0].candidate;
+    let group = this.#groups.find(({ lattices }) => {
+      const first = lattices[0].orientation;
       return (
-        phase === orientation.phase &&
-        disorientation(rotation, orientation.rotation, rotations) < SAME_LATTICE_DEG
+        first.phase === phase &&
+        disorientation(first.rotation, rotation, rotations) < SAME_LATTICE_DEG
       );
     });
     if (!group) {
-      this.#groups.push((group = { members: [], centres: [], tried: new Set() }));
-      this.#hasNewGroup = true;
+      const [members, failures] = [new NearestRows(this.centres), new NearestRows(this.centres)];
+      this.#groups.push((group = { lattices: [], members, tried: new Set(), failures }));
     }
-    group.members.push(lattice);
-    group.centres.push(centre[0], centre[1], centre[2]);
+    group.lattices.push(lattice);
+    group.members.add(row);
+    this.#hasNewMember = true;
   }
-}
-
-function nearestMember(
-  group: Group,
-  centre: Vector,
-): { group: Group; lattice: NeighbourLattice; squared: number } {
-  const { centres } = group;
-  let nearest = 0;
-  let squared = Infinity;
-  for (let at = 0; at < centres.length; at += 3) {
-    const x = centres[at] - centre[0];
-    const y = centres[at + 1] - centre[1];
-    const z = centres[at + 2] - centre[2];
-    if (x * x + y * y + z * z >= squared) continue;
-    nearest = at;
-    squared = x * x + y * y + z * z;
-  }
-  return { group, lattice: group.members[nearest / 3], squared };
 }

@@ -57,6 +57,15 @@ export function pValueOf(planes: number, lattice: number): number {
   );
 }
 
+/** The fields are named one by one, since a spread takes V8 many times as long. */
+export function orientedRoi(
+  pValue: number,
+  planes: Detection["planes"],
+  { orientation, winner, alike, nullModel, sought }: OrientationResult,
+): RoiResult {
+  return { status: "oriented", pValue, planes, orientation, winner, alike, nullModel, sought };
+}
+
 /** The listed phase that has a lattice, at a size within the tolerance; −1 if none has. */
 function phaseWith(lattice: NamedLattice, { candidates, tolerance }: Phases): number {
   return candidates.findIndex((candidate) => {
@@ -137,7 +146,7 @@ export function* examine(
   const oriented = typeof found === "object" ? found : undefined;
   const pValue = pValueOf(planes.logExpected, oriented?.orientation.logExpected ?? Infinity);
   if (pValue > significance) return { status: "none", pValue, planes };
-  if (typeof found === "object") return { status: "oriented", pValue, planes, ...found };
+  if (typeof found === "object") return orientedRoi(pValue, planes, found);
   const said = unoriented(ownLattice(), found, orienter.sought, settings);
   return { status: "planes", pValue, planes, ...said };
 }

@@ -4,27 +4,29 @@
  * could find nothing better. Otherwise grains would spread across their boundaries.
  */
 
-import { highest } from "../math/statistics.js";
+import type { Vector } from "../math/vector.js";
 import type { Cloud } from "../signal/cloud.js";
 import { climb, upward } from "../signal/planes.js";
 import { LEAST_CHANCE, type Band } from "../signal/significance.js";
-import { pValueOf, type IndexerSettings, type RoiResult } from "./indexer.js";
+import { orientedRoi, pValueOf, type IndexerSettings, type RoiResult } from "./indexer.js";
+import {
+  canGuideNeighbours,
+  outweighsUnknownAtoms,
+  summarizeLattice,
+  type MeasuredPlanes,
+  type NeighbourLattice,
+} from "./neighbour-lattice.js";
 import {
   fractionBeside,
   highestFraction,
-  outweighsUnknownAtoms,
+  highestKappa,
   probeForFit,
   probeLattice,
-  PROBED_REFLECTIONS,
-  summarizeLattice,
-  canGuideNeighbours,
-  type MeasuredPlanes,
-  type NeighbourLattice,
   type Probe,
-} from "./neighbour-lattice.js";
+} from "./neighbour-probes.js";
 import { Orienter, type OrientationResult } from "./orient.js";
 import { LAST_STEP_IF_FILLED, type RoiAtoms } from "./refine.js";
-import { solve } from "./solution.js";
+import { solve, type Solution } from "./solution.js";
 
 /** If the nearest lattice fills this fraction of the ROI, no other is probed. A judgement: none could then win. */
 const SOLE_LATTICE_FRACTION = 0.75;
@@ -36,10 +38,10 @@ const FILLED_FRACTION = 0.85;
 const CLOSE_POWER = 4;
 
 /** Probes the lattices, nearest first, and returns the probes, fullest first. It takes kernel memory, in the caller's scope. */
-function probeAll(cloud: Cloud, [nearest, ...others]: readonly NeighbourLattice[]): Probe[] {
-  const first = probeForFit(cloud, nearest);
-  if (first.fraction > SOLE_LATTICE_FRACTION) return [first];
-  const probes = [first, ...others.map((lattice) => probeLattice(cloud, lattice))];
+function probeAll(cloud: Cloud, lattices: readonly NeighbourLattice[]): Probe[] {
+  const probes = [probeForFit(cloud, lattices[0])];
+  if (probes[0].fraction > SOLE_LATTICE_FRACTION || lattices.length === 1) return probes;
+  for (let at = 1; at < lattices.length; at++) probes.push(probeLattice(cloud, lattices[at]));
   return probes.sort((a, b) => b.fraction - a.fraction);
 }
 
@@ -47,11 +49,12 @@ function probeAll(cloud: Cloud, [nearest, ...others]: readonly NeighbourLattice[
  * Whether a fit may end with its first step. That leaves its powers up to 0.6 % short, so nothing may rest on
  * them: no other lattice or phase contends, and the p-value is below the least that is stated.
  */
-function needsOneStep([{ lattice, fraction }, ...others]: Probe[]): boolean {
+function needsOneStep(contenders: Probe[]): boolean {
+  const { lattice, fraction } = contenders[0];
   const logExpected =
     lattice.orientation.logExpected * Math.min(1, fraction / lattice.fraction) ** 2;
   return (
-    others.length === 0 &&
+    contenders.length === 1 &&
     lattice.starts.length === 1 &&
     fraction > FILLED_FRACTION &&
     pValueOf(Infinity, logExpected) === LEAST_CHANCE
@@ -65,7 +68,7 @@ function fitContenders(
   probes: Probe[],
   settings: IndexerSettings,
 ): { oriented: OrientationResult; winner: Probe } | undefined {
-  const [fullest] = probes;
+  const fullest = probes[0];
   const contenders = probes.filter(
     ({ fraction }) => fraction >= CONTENDER_RATIO * fullest.fraction,
   );
@@ -76,35 +79,47 @@ function fitContenders(
   if (!orienter.sought.every(wasSought)) return undefined;
 
   const lastStep = needsOneStep(contenders) ? LAST_STEP_IF_FILLED : undefined;
-  const solutions = contenders.map(({ lattice: { starts }, measurement }) =>
-    starts
-      .filter(({ phase }) => orienter.sought.includes(phase))
-      .map((start) =>
-        solve(roi, start, { measurement: start === starts[0] ? measurement : undefined, lastStep }),
-      ),
-  );
+  const solutions: Solution[] = [];
+  const probeOf: Probe[] = [];
+  for (const probe of contenders) {
+    const { starts } = probe.lattice;
+    for (const start of starts) {
+      if (!orienter.sought.includes(start.phase)) continue;
+      const measurement = start === starts[0] ? probe.measurement : undefined;
+      solutions.push(solve(roi, start, { measurement, lastStep }));
+      probeOf.push(probe);
+    }
+  }
   // The background is not measured again, so a neighbour's lattice is accepted only if p < significance².
   const strict = settings.significance ** 2;
-  const oriented = orienter.choose(solutions.flat(), [], fullest.lattice.nullModel, strict);
+  const oriented = orienter.choose(solutions, [], fullest.lattice.nullModel, strict);
   if (typeof oriented !== "object") return undefined;
-  const won = solutions.findIndex((fits) => fits.includes(oriented.winner));
-  return { oriented, winner: contenders[won] };
+  return { oriented, winner: probeOf[solutions.indexOf(oriented.winner)] };
 }
 
-/** The ROI's strongest planes, by a climb from each reflection that may be they. The winner's reflections come first. */
+/** The ROI's strongest planes, by a climb from each reflection that may be they. */
 function strongestAmong(
   { cloud, covariance }: RoiAtoms,
   radius: number,
-  reflections: MeasuredPlanes[],
+  { strongest }: NeighbourLattice,
+  losers: Probe[],
   band: Band,
 ): MeasuredPlanes {
-  const powerOf = (kappa: number): number => cloud.count * kappa ** 2;
-  const most = powerOf(Math.max(...reflections.map(({ kappa }) => kappa)));
+  const most = cloud.count * Math.max(strongest[0].kappa, highestKappa(losers)) ** 2;
+  const starts: Vector[] = [];
+  for (const { k, kappa } of strongest)
+    if (cloud.count * kappa ** 2 > most - CLOSE_POWER) starts.push(k);
   // The other lattices were not refined, so their reflections have more to gain.
-  const mayWin = ({ kappa }: MeasuredPlanes, rank: number): boolean =>
-    powerOf(kappa) > (rank < PROBED_REFLECTIONS ? most - CLOSE_POWER : CONTENDER_RATIO * most);
-  const tops = reflections.filter(mayWin).map(({ k }) => climb(cloud, covariance, radius, k, band));
-  const top = highest(tops, ({ amplitude }) => amplitude);
+  for (const { lattice, kappas } of losers) {
+    for (let rank = 0; rank < kappas.length; rank++)
+      if (cloud.count * kappas[rank] ** 2 > CONTENDER_RATIO * most)
+        starts.push(lattice.strongest[rank].k);
+  }
+  let top = climb(cloud, covariance, radius, starts[0], band);
+  for (let at = 1; at < starts.length; at++) {
+    const next = climb(cloud, covariance, radius, starts[at], band);
+    if (next.amplitude > top.amplitude) top = next;
+  }
   return { k: upward(top.k), kappa: top.amplitude / cloud.count };
 }
 
@@ -120,9 +135,7 @@ export function indexFromNeighbours(
   settings: IndexerSettings,
 ): { result: RoiResult; lattice?: NeighbourLattice } | undefined {
   const probes = probeAll(cloud, lattices);
-  const kappa = Math.max(
-    ...probes.flatMap(({ measured }) => measured.map((planes) => planes.kappa)),
-  );
+  const kappa = highestKappa(probes);
   const leavesLittleUnknown = (
     main: NeighbourLattice,
     fraction: number,
@@ -131,9 +144,9 @@ export function indexFromNeighbours(
     outweighsUnknownAtoms(fraction, kappa, fractionBeside(main, others, cloud.count, radius));
 
   // The test is made twice: on the probes, which spares a hopeless fit, and then on the fitted lattice.
-  const [fullest, ...rest] = probes;
-  if (!leavesLittleUnknown(fullest.lattice, fullest.fraction, rest)) return undefined;
-  const roi = { cloud, covariance: cloud.extent().covariance };
+  const fullest = probes[0];
+  if (!leavesLittleUnknown(fullest.lattice, fullest.fraction, probes.slice(1))) return undefined;
+  const roi = { cloud, covariance: cloud.covariance() };
   const fitted = fitContenders(roi, radius, probes, settings);
   if (!fitted) return undefined;
   const lattice = summarizeLattice(fitted.oriented, cloud.count);
@@ -145,12 +158,8 @@ export function indexFromNeighbours(
     fractionBeside(lattice, [loser], cloud.count, radius) > lattice.fraction;
   if (losers.some(isFuller)) return undefined;
 
-  const reflections = [...lattice.strongest, ...losers.flatMap(({ measured }) => measured)];
-  const result: RoiResult = {
-    status: "oriented",
-    pValue: pValueOf(Infinity, fitted.oriented.orientation.logExpected),
-    planes: strongestAmong(roi, radius, reflections, settings.band),
-    ...fitted.oriented,
-  };
+  const pValue = pValueOf(Infinity, fitted.oriented.orientation.logExpected);
+  const planes = strongestAmong(roi, radius, lattice, losers, settings.band);
+  const result = orientedRoi(pValue, planes, fitted.oriented);
   return { result, lattice: canGuideNeighbours(lattice) ? lattice : undefined };
 }

@@ -5,19 +5,21 @@ import { disorientation, nearestEquivalent } from "../crystal/rotation.js";
 import { highest } from "../math/statistics.js";
 import {
   apply,
+  applyToEach,
   degrees,
   determinant,
-  distanceUpToSign,
+  hasPlanesNear,
+  scaled,
   type Matrix,
-  type Vector,
 } from "../math/vector.js";
-import { powersAt, type SpectrumQuery, type Peak } from "../signal/query.js";
+import { powersAtEach, type SpectrumQuery, type Peak } from "../signal/query.js";
 import type { Candidate } from "./candidate.js";
 import { Chemistry, type ElementWeights } from "./chemistry.js";
+import { RIGID } from "./curvature.js";
 import { logChanceOfLattice, strongestPair } from "./evidence.js";
-import { RIGID, type RoiAtoms } from "./refine.js";
+import type { RoiAtoms } from "./refine.js";
 import { anchorPeaks, searchAbout } from "./search.js";
-import { solve, type Solution, type Start } from "./solution.js";
+import { likelihoodOf, solve, type Solution, type Start } from "./solution.js";
 
 export interface Phases {
   /** Null for a phase that the ions cannot show. */
@@ -75,10 +77,10 @@ const spacingRatioOf = ({ fit }: Solution): number => 1 / Math.cbrt(determinant(
 
 /** Whether `other` also has reflections at the two strongest sets of planes of `best`. */
 function sharesPlanes(best: Solution, other: Solution, radius: number): boolean {
-  const others = other.candidate.reflections.map(({ k }) => apply(other.fit.lattice, k));
+  const others = applyToEach(other.fit.lattice, other.candidate.nominal.vectors);
   return strongestPair(best.candidate, best.powers)
     .map(({ k }) => apply(best.fit.lattice, k))
-    .every((k) => others.some((g) => distanceUpToSign(k, g) < PEAK_HALF_WIDTH / radius));
+    .every((k) => hasPlanesNear(others, k, PEAK_HALF_WIDTH / radius));
 }
 
 /**
@@ -86,10 +88,9 @@ function sharesPlanes(best: Solution, other: Solution, radius: number): boolean 
  * and a few faint ones, while stronger peaks go unexplained, is a coincidence with another structure.
  */
 function explainsMainPeaks({ candidate, powers }: Solution, peaks: readonly Peak[]): boolean {
+  if (peaks.length < 3) return true;
   const [, second] = strongestPair(candidate, powers);
-  return (
-    powers[candidate.reflections.indexOf(second)] > MAIN_PEAK_FRACTION * (peaks.at(2)?.power ?? 0)
-  );
+  return powers[candidate.reflections.indexOf(second)] > MAIN_PEAK_FRACTION * peaks[2].power;
 }
 
 /** Of solutions that describe one lattice, the right phase and variant, or why there is none. */
@@ -105,7 +106,7 @@ function choosePhaseAndVariant(
   const likelihoods = rivals.map((solution, index) =>
     byElement && (byElement[index] === -Infinity || rivals.every(hasFormula))
       ? discounted(solution, byElement[index])
-      : discounted(solution, solution.likelihood),
+      : discounted(solution, likelihoodOf(solution)),
   );
   const most = Math.max(...likelihoods);
   if (most === -Infinity) return "composition";
@@ -141,7 +142,7 @@ export interface OrientationResult {
 
 /** Orients one ROI. */
 export class Orienter {
-  readonly sought: number[];
+  readonly sought: number[] = [];
   readonly #chemistry?: Chemistry;
 
   constructor(
@@ -151,11 +152,11 @@ export class Orienter {
   ) {
     const chemistry = (this.#chemistry =
       phases.weights && new Chemistry(roi.cloud, phases.weights));
-    this.sought = phases.candidates.flatMap((candidate, phase) =>
-      candidate && (chemistry?.fractionOf(candidate.elements) ?? 1) >= LEAST_ION_FRACTION
-        ? phase
-        : [],
-    );
+    for (let phase = 0; phase < phases.candidates.length; phase++) {
+      const candidate = phases.candidates[phase];
+      if (candidate && (chemistry?.fractionOf(candidate.elements) ?? 1) >= LEAST_ION_FRACTION)
+        this.sought.push(phase);
+    }
   }
 
   /** The phase and orientation of the grain that dominates the ROI, if the evidence reaches `significance`. */
@@ -172,22 +173,20 @@ export class Orienter {
       const search = yield* searchAbout(peaks, candidate, this.radius, this.phases.tolerance);
       trials += search.trials;
       for (const { rotation, stretch } of search.guesses)
-        starts.push({ phase, candidate, lattice: rotation.map((value) => value * stretch) });
+        starts.push({ phase, candidate, lattice: scaled(rotation, stretch) });
     }
     if (starts.length === 0) return undefined;
     const nullModel = { logTrials: Math.log(TRIALS_PER_STEP * trials), background };
-    const vectors: Vector[] = [];
-    for (const { candidate, lattice } of starts)
-      for (const { k } of candidate.reflections) vectors.push(apply(lattice, k));
-    const coarse = yield* powersAt(vectors);
+    const coarse = yield* powersAtEach(
+      starts.map(({ candidate, lattice }) => applyToEach(lattice, candidate.nominal.vectors)),
+    );
 
-    let first = 0;
-    const solutions = starts.flatMap((start) => {
-      const powers = start.candidate.reflections.map(() => coarse[first++]);
-      const bestCase = powers.map((power) => REFINEMENT_GAIN * power);
-      const couldBeSignificant =
-        this.#logExpected(start.candidate, bestCase, nullModel) <= Math.log(significance);
-      return couldBeSignificant ? solve(this.roi, { ...start, powers }) : [];
+    const solutions: Solution[] = [];
+    starts.forEach(({ phase, candidate, lattice }, index) => {
+      const powers = coarse[index];
+      const bestCase = scaled(powers, REFINEMENT_GAIN);
+      if (this.#logExpected(candidate, bestCase, nullModel) <= Math.log(significance))
+        solutions.push(solve(this.roi, { phase, candidate, lattice, powers }));
     });
     return this.choose(solutions, peaks, nullModel, significance);
   }
@@ -206,7 +205,7 @@ export class Orienter {
       Math.abs(spacingRatioOf(solution) - 1) < this.phases.tolerance + SCALE_SLACK;
     const possible = solutions.filter(isPossible);
     if (possible.length === 0) return undefined;
-    const best = highest(possible, (solution) => discounted(solution, solution.likelihood));
+    const best = highest(possible, (solution) => discounted(solution, likelihoodOf(solution)));
     const alike = solutions.filter(
       (other) => other === best || sharesPlanes(best, other, this.radius),
     );
@@ -242,7 +241,7 @@ export class Orienter {
     { logTrials, background }: NullModel,
     isStrained = false,
   ): number {
-    const overNoise = powers.map((power) => power / background);
+    const overNoise = scaled(powers, 1 / background);
     return logTrials + logChanceOfLattice(candidate, overNoise, this.roi.cloud.count, isStrained);
   }
 }

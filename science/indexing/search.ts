@@ -7,18 +7,19 @@
 import { disorientation, frameOf, fromRotationVector } from "../crystal/rotation.js";
 import { sum } from "../math/statistics.js";
 import {
-  angleBetweenLines,
-  apply,
+  applyToEach,
   degrees,
+  dot,
   multiply,
   norm,
   perpendicular,
   scale,
-  transpose,
+  scaled,
   unit,
   type Matrix,
+  type Vector,
 } from "../math/vector.js";
-import { scanOf, scoresOf, type SpectrumQuery, type Peak } from "../signal/query.js";
+import { scanOf, scoresOf, type SpectrumQuery, type Peak, type Scan } from "../signal/query.js";
 import type { Candidate } from "./candidate.js";
 
 export interface Guess {
@@ -39,7 +40,7 @@ export interface Search {
 /** A judgement: at a boundary the highest peaks are divided between two or three grains, and each needs one. */
 const MOST_PEAKS = 6;
 /** Peaks nearer than this in direction are taken as orders or side lobes of one set of planes: a judgement. */
-export const SAME_PLANES_RAD = 0.15;
+const SAME_PLANES_RAD = 0.15;
 /** The mean of ln(1 + P/3) among random points: e³ E₁(3), as P is exponential. */
 const NOISE_SCORE = 0.262;
 /** Guesses with this fraction of the best score are refined too, as the coarse spectrum can misrank them: a judgement. */
@@ -49,12 +50,17 @@ const MOST_GUESSES = 12;
 /** A peak's half-width in k is about 0.3/R. The scan moves the outermost reflection by this over R a step. */
 const SCAN_STEP = 0.35;
 
+export const areSamePlanes = (a: Vector, b: Vector): boolean =>
+  dot(a, b) ** 2 > Math.cos(SAME_PLANES_RAD) ** 2 * dot(a, a) * dot(b, b);
+
 /** The highest peaks, less those that are further orders or side lobes of a higher one. */
 export function anchorPeaks(peaks: readonly Peak[]): Peak[] {
-  const distinct = peaks.filter(({ k }, rank) =>
-    peaks.slice(0, rank).every((higher) => angleBetweenLines(higher.k, k) > SAME_PLANES_RAD),
-  );
-  return distinct.slice(0, MOST_PEAKS);
+  const distinct: Peak[] = [];
+  for (let rank = 0; rank < peaks.length && distinct.length < MOST_PEAKS; rank++) {
+    const { k } = peaks[rank];
+    if (peaks.findIndex((other) => areSamePlanes(other.k, k)) === rank) distinct.push(peaks[rank]);
+  }
+  return distinct;
 }
 
 function greatest(scores: Float32Array): number {
@@ -73,19 +79,22 @@ export function* searchAbout(
   const scanned = candidate.reflections.slice(0, candidate.scanned);
   const outermost = Math.max(...scanned.map(({ length }) => length));
   const longestStepRad = SCAN_STEP / (radius * outermost);
-  const scans = peaks.flatMap((peak) => {
+  const nominal = candidate.nominal.vectors.slice(0, 3 * scanned.length);
+  const scans: { scan: Scan; axis: Vector; start: Matrix; stretch: number }[] = [];
+  for (const peak of peaks) {
+    const length = norm(peak.k);
     const axis = unit(peak.k);
     const toAxis = frameOf(axis, perpendicular(axis));
-    return candidate.anchors.flatMap((anchor) => {
-      const stretch = norm(peak.k) / anchor.length;
-      if (Math.abs(1 / stretch - 1) > tolerance) return [];
-      const start = multiply(toAxis, transpose(frameOf(anchor.k, perpendicular(anchor.k))));
+    for (const anchor of candidate.anchors) {
+      const stretch = length / anchor.length;
+      if (Math.abs(1 / stretch - 1) > tolerance) continue;
+      const start = multiply(toAxis, anchor.fromCrystal);
       const steps = Math.ceil((2 * Math.PI) / anchor.fold / longestStepRad);
-      const vectors = scanned.map(({ k }) => scale(apply(start, k), stretch));
+      const vectors = applyToEach(scaled(start, stretch), nominal);
       const scan = scanOf(vectors, axis, steps, (2 * Math.PI) / anchor.fold / steps);
-      return { scan, axis, start, stretch };
-    });
-  });
+      scans.push({ scan, axis, start, stretch });
+    }
+  }
   const all = yield* scoresOf(scans.map(({ scan }) => scan));
 
   const noise = NOISE_SCORE * scanned.length;

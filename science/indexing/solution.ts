@@ -1,33 +1,26 @@
 import { componentsOf } from "../crystal/reflections.js";
 import { nearestRotation } from "../crystal/rotation.js";
 import { generatedBy, matrixOf } from "../lattice/basis.js";
-import { sum } from "../math/statistics.js";
 import {
   apply,
   determinant,
-  IDENTITY,
   invert,
   multiply,
   transpose,
+  zeros,
   type Matrix,
 } from "../math/vector.js";
 import type { Candidate } from "./candidate.js";
+import { RIGID, STRAINED } from "./curvature.js";
 import {
   Envelope,
-  goodnessOfFit,
+  isComplete,
+  logLikelihood,
   logLikelihoodRatio,
   MIN_VISIBLE_SNR,
-  type Observation,
+  type Observations,
 } from "./envelope.js";
-import {
-  assess,
-  refine,
-  RIGID,
-  STRAINED,
-  type Fit,
-  type Measurement,
-  type RoiAtoms,
-} from "./refine.js";
+import { assess, refine, type Fit, type Measurement, type RoiAtoms } from "./refine.js";
 
 /** One phase in one refined orientation, and how it accounts for an ROI. */
 export interface Solution {
@@ -43,11 +36,16 @@ export interface Solution {
   /** P of each of the candidate's reflections. */
   powers: number[];
   envelope: Envelope;
-  /** ln of its likelihood over that of noise, with all atoms counted alike. */
-  likelihood: number;
+  /** The reflections with all atoms counted alike, and the envelope's height at each. */
+  observations: Observations;
+  heights: number[];
   /** False if reflections are missing that this structure must show. */
   complete: boolean;
 }
+
+/** ln of a solution's likelihood over that of noise, with all atoms counted alike. */
+export const likelihoodOf = ({ observations, heights }: Solution): number =>
+  logLikelihood(observations, heights);
 
 /** Where a fit begins. */
 export interface Start {
@@ -55,7 +53,7 @@ export interface Start {
   candidate: Candidate;
   lattice: Matrix;
   /** About the P of each of the candidate's reflections. */
-  powers: ArrayLike<number>;
+  powers: readonly number[];
 }
 
 /** What spares the fit of a neighbour's lattice some work. */
@@ -72,7 +70,9 @@ const MIN_FITTED_POWER = 4;
 function shearOf(lattice: Matrix, rotation: Matrix): number {
   const stretch = multiply(transpose(rotation), lattice);
   const size = Math.cbrt(determinant(lattice));
-  return Math.hypot(...stretch.map((value, index) => value / size - IDENTITY[index]));
+  let squares = 0;
+  for (let at = 0; at < 9; at++) squares += (stretch[at] / size - (at % 4 === 0 ? 1 : 0)) ** 2;
+  return Math.sqrt(squares);
 }
 
 /** ln of the odds against a phase's further reflections at which it is dropped. A judgement: 7 to 1, which a true phase seldom meets. */
@@ -84,62 +84,83 @@ const FURTHER_LOG_ODDS = 2;
  */
 function fitsSmallerCell(
   { reflections }: Candidate,
-  observations: readonly Observation[],
-  envelope: Envelope,
+  { seen, ideal }: Observations,
+  heights: readonly number[],
 ): boolean {
-  const visible = reflections.filter((_, index) => observations[index].seen >= MIN_VISIBLE_SNR);
-  if (2 * visible.length > reflections.length) return false;
+  let count = 0;
+  for (let index = 0; index < seen.length; index++) if (seen[index] >= MIN_VISIBLE_SNR) count++;
+  if (2 * count > reflections.length) return false;
+  const visible = reflections.filter((_, index) => seen[index] >= MIN_VISIBLE_SNR);
   const basis = generatedBy(visible.map(({ hkl }) => componentsOf(hkl)));
   if (!basis) return false;
   const toIndices = invert(matrixOf(basis));
-  const further = observations.filter((_, index) =>
-    apply(toIndices, componentsOf(reflections[index].hkl)).some(
-      (value) => Math.abs(value - Math.round(value)) > 1e-6,
-    ),
-  );
-  const odds = further.map(({ k, seen, ideal }) =>
-    logLikelihoodRatio(seen, ideal * envelope.at(k)),
-  );
-  return sum(odds) < -FURTHER_LOG_ODDS;
+  const isFractional = (value: number): boolean => Math.abs(value - Math.round(value)) > 1e-6;
+  let odds = 0;
+  for (let index = 0; index < reflections.length; index++) {
+    if (apply(toIndices, componentsOf(reflections[index].hkl)).some(isFractional))
+      odds += logLikelihoodRatio(seen[index], ideal[index] * heights[index]);
+  }
+  return odds < -FURTHER_LOG_ODDS;
+}
+
+/** 1 for each reflection that is to be fitted, and 0 for the rest. */
+function fittedAmong({ scanned }: Candidate, powers: readonly number[]): number[] {
+  const counts = zeros(powers.length);
+  for (let index = 0; index < powers.length; index++)
+    if (index < scanned || powers[index] > MIN_FITTED_POWER) counts[index] = 1;
+  return counts;
+}
+
+function powersOf({ factors: { amplitudes } }: Fit, atoms: number): number[] {
+  const powers = zeros(amplitudes.length);
+  for (let index = 0; index < powers.length; index++)
+    powers[index] = (amplitudes[index] * amplitudes[index]) / atoms;
+  return powers;
+}
+
+function observationsOf({ reflections }: Candidate, { factors }: Fit, atoms: number): Observations {
+  const noise = Math.sqrt(atoms);
+  const seen = zeros(reflections.length);
+  const ideal = zeros(reflections.length);
+  const families: number[] = [];
+  for (let index = 0; index < reflections.length; index++) {
+    seen[index] = factors.amplitudes[index] / noise;
+    ideal[index] = reflections[index].amplitude * noise;
+    families.push(reflections[index].family);
+  }
+  return { vectors: factors.vectors, seen, ideal, families };
 }
 
 /** Refines a lattice, with strain only if the data call for it, and measures all the candidate's reflections. */
-export function solve(roi: RoiAtoms, start: Start, shortcuts: Shortcuts = {}): Solution {
+export function solve(roi: RoiAtoms, start: Start, shortcuts?: Shortcuts): Solution {
   const { phase, candidate } = start;
-  const { reflections, scanned } = candidate;
-  const noise = Math.sqrt(roi.cloud.count);
-  const fitFrom = (lattice: Matrix | Measurement, freedom: number, rough: ArrayLike<number>) => {
-    const counts = (index: number): boolean => index < scanned || rough[index] > MIN_FITTED_POWER;
-    const lastStep = freedom === RIGID ? shortcuts.lastStep : undefined;
-    const fit = refine(roi, candidate, counts, lattice, freedom, lastStep);
-    const { errorDeg, strained } = assess(roi, fit);
-    return { fit, errorDeg, strained };
-  };
-  const rigid = fitFrom(shortcuts.measurement ?? start.lattice, RIGID, start.powers);
-  const rough = rigid.fit.factors.map(({ amplitude }) => (amplitude / noise) ** 2);
-  const { fit, errorDeg } = rigid.strained ? fitFrom(rigid.fit.lattice, STRAINED, rough) : rigid;
+  const atoms = roi.cloud.count;
+  const from = shortcuts?.measurement ?? start.lattice;
+  const counts = fittedAmong(candidate, start.powers);
+  let fit = refine(roi, candidate.nominal, from, RIGID, counts, shortcuts?.lastStep);
+  let assessed = assess(roi, fit);
+  if (assessed.strained) {
+    const visible = fittedAmong(candidate, powersOf(fit, atoms));
+    fit = refine(roi, candidate.nominal, fit.lattice, STRAINED, visible);
+    assessed = assess(roi, fit);
+  }
 
-  const observations = fit.factors.map(({ k, amplitude }, index) => ({
-    k,
-    seen: amplitude / noise,
-    ideal: reflections[index].amplitude * noise,
-    family: reflections[index].family,
-  }));
-  const powers = observations.map(({ seen }) => seen ** 2);
+  const observations = observationsOf(candidate, fit, atoms);
   const envelope = new Envelope(observations);
+  const heights = envelope.atEach(observations.vectors);
   const rotation = nearestRotation(fit.lattice);
-  const shear = shearOf(fit.lattice, rotation);
-  const { likelihood, complete } = goodnessOfFit(observations, envelope);
   return {
     phase,
     candidate,
     fit,
     rotation,
-    errorDeg,
-    shear,
-    powers,
+    errorDeg: assessed.errorDeg,
+    shear: shearOf(fit.lattice, rotation),
+    powers: powersOf(fit, atoms),
     envelope,
-    likelihood,
-    complete: complete && !fitsSmallerCell(candidate, observations, envelope),
+    observations,
+    heights,
+    complete:
+      isComplete(observations, heights) && !fitsSmallerCell(candidate, observations, heights),
   };
 }

@@ -9,10 +9,10 @@ import { disorientation } from "../crystal/rotation.js";
 import { scoped } from "../kernels/memory.js";
 import { logNormalTail } from "../math/special.js";
 import { sum } from "../math/statistics.js";
-import { distanceUpToSign, type Vector } from "../math/vector.js";
+import { distanceUpToSign, hasPlanesNear, type Vector } from "../math/vector.js";
 import type { Cloud } from "../signal/cloud.js";
 import type { Band } from "../signal/significance.js";
-import { phasorsAt } from "../signal/waves.js";
+import { factorsAt } from "../signal/waves.js";
 import { Indexer, type IndexerSettings } from "./indexer.js";
 import { summarizeLattice, type NeighbourLattice } from "./neighbour-lattice.js";
 import {
@@ -99,10 +99,10 @@ export class Surroundings {
   /** Fits to the wider sphere those of the lattices found so far that have these planes. */
   #fitKnown(planes: Vector, cloud: Cloud): OrientationResult | undefined {
     const lattices = this.#known.filter(({ vectors }) =>
-      vectors.some((k) => this.#areSamePlanes(k, planes)),
+      hasPlanesNear(vectors, planes, PEAK_HALF_WIDTH / this.radius),
     );
     if (lattices.length === 0) return undefined;
-    const roi = { cloud, covariance: cloud.extent().covariance };
+    const roi = { cloud, covariance: cloud.covariance() };
     const orienter = new Orienter(roi, WIDENING * this.radius, this.settings);
     const solutions = lattices
       .filter(({ sought }) => orienter.sought.every((phase) => sought.includes(phase)))
@@ -121,17 +121,21 @@ export class Surroundings {
    */
   #confirms(cloud: Cloud, planes: Vector, found: OrientationResult): boolean {
     const { candidate, fit, envelope } = found.winner;
-    const strongest = fit.factors.findIndex(({ k }) => this.#areSamePlanes(k, planes));
+    const { vectors, phasors } = fit.factors;
+    const strongest = phasors.findIndex(({ k }) => this.#areSamePlanes(k, planes));
     if (strongest < 0) return false;
-    const vectors = fit.factors.map(({ k }) => k);
-    const terms = phasorsAt(cloud, vectors, candidate.recipes.plain).flatMap((own, index) => {
-      const [{ row, amplitude }, wide] = [candidate.reflections[index], fit.factors[index]];
-      if (row === candidate.reflections[strongest].row) return [];
-      const [cosine, sine] = [Math.cos, Math.sin].map((part) => part(wide.phaseRad - own.phaseRad));
-      const [real, imaginary] = [wide.amplitude * cosine - own.amplitude, wide.amplitude * sine];
-      const inStep = (own.amplitude * real) / Math.hypot(real, imaginary);
-      return { weight: amplitude * envelope.at(own.k), inStep };
-    });
+    const terms = factorsAt(cloud, vectors, candidate.nominal.recipe).phasors.flatMap(
+      (own, index) => {
+        const [{ row, amplitude }, wide] = [candidate.reflections[index], phasors[index]];
+        if (row === candidate.reflections[strongest].row) return [];
+        const [cosine, sine] = [Math.cos, Math.sin].map((part) =>
+          part(wide.phaseRad - own.phaseRad),
+        );
+        const [real, imaginary] = [wide.amplitude * cosine - own.amplitude, wide.amplitude * sine];
+        const inStep = (own.amplitude * real) / Math.hypot(real, imaginary);
+        return { weight: amplitude * envelope.at(own.k), inStep };
+      },
+    );
     const total = sum(terms.map(({ weight, inStep }) => weight * inStep));
     const squares = sum(terms.map(({ weight }) => weight ** 2));
     const z = total / Math.sqrt((cloud.count * found.nullModel.background * squares) / 2);
@@ -144,16 +148,13 @@ export class Surroundings {
 
   /** Among phases of one lattice the ROI's own ions choose, since a small precipitate is outvoted in the wider sphere. */
   #hasPhaseOf(cloud: Cloud, { winner, alike }: OrientationResult): boolean {
-    const roi = { cloud, covariance: cloud.extent().covariance };
+    const roi = { cloud, covariance: cloud.covariance() };
     const rivals = alike
       .filter(({ complete }) => complete)
       .map((solution) => {
-        const vectors = solution.fit.factors.map(({ k }) => k);
-        const factors = phasorsAt(cloud, vectors, solution.candidate.recipes.plain);
-        return {
-          ...solution,
-          powers: factors.map(({ amplitude }) => amplitude ** 2 / cloud.count),
-        };
+        const { fit, candidate } = solution;
+        const { amplitudes } = factorsAt(cloud, fit.factors.vectors, candidate.nominal.recipe);
+        return { ...solution, powers: amplitudes.map((amplitude) => amplitude ** 2 / cloud.count) };
       });
     return new Orienter(roi, this.radius, this.settings).phaseAmong(rivals) === winner.phase;
   }

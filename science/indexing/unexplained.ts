@@ -12,25 +12,26 @@ import { FAINT_AMPLITUDE } from "../lattice/named-lattice.js";
 import { highest, sum } from "../math/statistics.js";
 import {
   add,
-  angleBetweenLines,
   apply,
+  applyToEach,
   byAxis,
   dot,
   invert,
   multiply,
   norm,
+  rowOf,
   subtract,
   transpose,
-  type Matrix,
+  triplesOf,
   type Vector,
 } from "../math/vector.js";
 import { climb } from "../signal/planes.js";
-import { powersAt, type Peak, type SpectrumQuery } from "../signal/query.js";
+import { powersAtEach, type Peak, type SpectrumQuery } from "../signal/query.js";
 import { tailExponent } from "../signal/significance.js";
 import { structureFactorsAt, type Phasor } from "../signal/structure-factors.js";
 import { MIN_VISIBLE_SNR } from "./envelope.js";
 import type { Phases } from "./orient.js";
-import { SAME_PLANES_RAD } from "./search.js";
+import { areSamePlanes } from "./search.js";
 import type { Solution } from "./solution.js";
 
 /**
@@ -67,9 +68,13 @@ const PLACING_REFLECTIONS = 12;
 const PLACING_FRACTION = 0.4;
 
 /** Whether two peaks are one set of planes, or its side lobes. */
-function isNear(a: Vector, b: Vector, { covariance }: SearchedRoi): boolean {
-  const gap = dot(a, b) > 0 ? subtract(a, b) : add(a, b);
-  return dot(gap, apply(covariance, gap)) < PEAK_REACH;
+function isNear(a: Vector, b: Vector, { covariance: c }: SearchedRoi): boolean {
+  const sign = dot(a, b) > 0 ? 1 : -1;
+  const x = a[0] - sign * b[0],
+    y = a[1] - sign * b[1],
+    z = a[2] - sign * b[2];
+  const across = x * y * c[1] + x * z * c[2] + y * z * c[5];
+  return x * x * c[0] + y * y * c[4] + z * z * c[8] + 2 * across < PEAK_REACH;
 }
 
 /** Whether rounded positions would repeat one of these reflections at k. */
@@ -81,7 +86,7 @@ function isAlias(k: Vector, { fit }: Solution, roi: SearchedRoi): boolean {
       const step = gridSteps[axis];
       return step > 0 ? gap[axis] - Math.round(gap[axis] * step) / step : gap[axis];
     });
-  return fit.factors.some((g) =>
+  return fit.factors.phasors.some((g) =>
     [subtract(k, g.k), add(k, g.k)].some((gap) => isNear(folded(gap), [0, 0, 0], roi)),
   );
 }
@@ -93,16 +98,14 @@ function isExplained({ k, power }: Peak, solution: Solution, roi: SearchedRoi): 
   const isMain = power > SKIRT_FRACTION ** 2 * roi.peaks[0].power;
   const skirt = SKIRT_FRACTION * Math.sqrt(power * count);
   // A fault or a boundary along a set of planes shifts one side against the other, which can split any of their orders.
-  const isOrder = fit.factors.some(
-    (g) => g.amplitude > skirt && angleBetweenLines(k, g.k) < SAME_PLANES_RAD,
-  );
-  const least = isMain && !isOrder ? skirt : 0;
+  const isOrder = (g: Phasor): boolean => g.amplitude > skirt && areSamePlanes(k, g.k);
+  const least = isMain && !fit.factors.phasors.some(isOrder) ? skirt : 0;
   // A second grain's peak close by can cancel a reflection, which the envelope still predicts.
   const isStrong = ({ k: node, amplitude }: Phasor, index: number): boolean =>
     Math.max(amplitude, candidate.reflections[index].amplitude * envelope.at(node) * count) > least;
   if (
     isNear(k, [0, 0, 0], roi) ||
-    fit.factors.some((g, index) => isNear(k, g.k, roi) && isStrong(g, index))
+    fit.factors.phasors.some((g, index) => isNear(k, g.k, roi) && isStrong(g, index))
   )
     return true;
   const toIndices = multiply(transpose(directBasis(candidate.phase.cell)), invert(fit.lattice));
@@ -120,7 +123,7 @@ export const unexplainedPeaks = (roi: SearchedRoi, solution: Solution): Peak[] =
 /** Where the sums of a peak and the solution's reflections would be strongest. */
 function sumsWith(peak: Vector, { fit, envelope }: Solution, roi: SearchedRoi): Vector[] {
   const isApart = (a: Vector, b: Vector): boolean => !isNear(a, b, roi);
-  return fit.factors
+  return fit.factors.phasors
     .flatMap(({ k }) => [add(peak, k), subtract(peak, k)])
     .filter((k) => norm(k) > roi.band.least && norm(k) < roi.band.most && isApart(k, peak))
     .map((k) => ({ k, height: envelope.at(k) }))
@@ -131,7 +134,7 @@ function sumsWith(peak: Vector, { fit, envelope }: Solution, roi: SearchedRoi): 
     .map(({ k }) => k);
 }
 
-function shows(powers: Float32Array, { cloud, peaks, background }: SearchedRoi): boolean {
+function shows(powers: number[], { cloud, peaks, background }: SearchedRoi): boolean {
   return cosetShows(powers, Math.sqrt(peaks[0].power / cloud.count), background);
 }
 
@@ -150,30 +153,18 @@ function* contraryPeaks(
     tailExponent(power / background, cloud.count) > SURE_POWER;
   const sums = strong.map((peak) => (isSure(peak) ? [] : sumsWith(peak.k, solution, roi)));
   if (sums.every((vectors) => vectors.length === 0)) return strong.filter(isSure);
-  const powers = yield* powersAt(sums.flat());
-  let end = 0;
-  return strong.filter((peak, index) => {
-    const atSums = powers.subarray(end, (end += sums[index].length));
-    return isSure(peak) || shows(atSums, roi);
-  });
-}
-
-function placesOf(cosets: Vector[][], lattice: Matrix): Vector[] {
-  const places: Vector[] = [];
-  for (const coset of cosets) for (const k of coset) places.push(apply(lattice, k));
-  return places;
+  const powers = yield* powersAtEach(sums.map(triplesOf));
+  return strong.filter((peak, index) => isSure(peak) || shows(powers[index], roi));
 }
 
 /** The highest peak of each set of places between the solution's reflections that shows, and strongly. */
 function* peaksBetween(roi: SearchedRoi, solution: Solution, least: number): SpectrumQuery<Peak[]> {
   const { candidate, fit, envelope } = solution;
-  const places = placesOf(candidate.cosets, fit.lattice);
-  const powers = yield* powersAt(places);
-  let end = 0;
-  return candidate.cosets.flatMap(({ length }) => {
-    const seen = powers.subarray(end, (end += length));
+  const places = candidate.cosets.map((coset) => applyToEach(fit.lattice, triplesOf(coset)));
+  const powers = yield* powersAtEach(places);
+  return powers.flatMap((seen, number) => {
     if (!shows(seen, roi)) return [];
-    const coset = places.slice(end - length, end);
+    const coset = seen.map((_, index) => rowOf(places[number], index));
     const full = roi.cloud.count * sum(coset.map((k) => envelope.at(k) ** 2));
     const isStrong = sum(seen) - coset.length * roi.background > least ** 2 * full;
     const peaks = coset.map((k, index) => ({ k, power: seen[index] }));
@@ -200,7 +191,7 @@ export function* isContradicted(
     ...(yield* peaksBetween(roi, solution, faintest)),
   ];
   if (contrary.length === 0) return false;
-  const { factors } = solution.fit;
+  const factors = solution.fit.factors.phasors;
   const [first, ...next] = factors.toSorted((a, b) => b.amplitude - a.amplitude).slice(0, 3);
   const least = Math.min(next[0].amplitude, MIN_VISIBLE_SNR * Math.sqrt(cloud.count));
   const placing = factors

@@ -2,9 +2,10 @@ import { kernels } from "./instance.js";
 import { BUTTERFLY_WORDS } from "./layout.js";
 import type { Address, Integers } from "./memory.js";
 
-/** Complex FFTs in place, four to a line. The frequencies come out in digit-reversed order. */
+/** Complex FFTs in place, four to a line, or eight in 16 bits. The frequencies come out in digit-reversed order. */
 export function transformLines(call: {
   butterflies: Integers;
+  isFixed: boolean;
   /** Elements in a line. */
   size: number;
   /** A list of the lines' addresses. */
@@ -13,7 +14,8 @@ export function transformLines(call: {
   /** Bytes from one element of a line to the next. */
   stride: number;
 }): void {
-  const { butterflies, size, lines, lineCount, stride } = call;
+  const { butterflies, isFixed, size, lines, lineCount, stride } = call;
   const steps = butterflies.length / BUTTERFLY_WORDS;
-  kernels().transformLines(butterflies.address, steps, size, lines, lineCount, stride);
+  const kernel = isFixed ? kernels().transformFixedLines : kernels().transformLines;
+  kernel(butterflies.address, steps, size, lines, lineCount, stride);
 }

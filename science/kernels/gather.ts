@@ -1,9 +1,9 @@
-/** Gathering a cloud, and measuring where its atoms lie. */
+/** Gathering a cloud from blocks of atoms. */
 
-import { zeros, type Vector } from "../math/vector.js";
+import type { Vector } from "../math/vector.js";
 import { kernels } from "./instance.js";
-import { BOX_BYTES, POSITION_SUMS, RUN_ATOMS } from "./layout.js";
-import { heapDoubles, reserve, scoped, type Address } from "./memory.js";
+import { GATHERED_BLOCK_WORDS, WEIGHT_ROW } from "./layout.js";
+import { heap, reserve, scoped, type Address } from "./memory.js";
 
 /** Atoms in kernel memory, in the rows of layout.ts. */
 export interface AtomRows {
@@ -13,61 +13,68 @@ export interface AtomRows {
   count: number;
 }
 
-/** Atoms to gather from, with the boxes by which most of them are passed over. */
-export interface BoundedRows extends AtomRows {
-  boxes: Address;
-}
-
-/** The rows must have room for a run past their end. It takes kernel memory, in the caller's scope. */
-export function withBoxes({ address, stride, count }: AtomRows): BoundedRows {
-  const boxes = reserve(BOX_BYTES * Math.ceil(count / RUN_ATOMS));
-  kernels().boundRuns(address, stride, count, boxes);
-  return { address, stride, count, boxes };
+/** Atoms to gather from: the blocks' entries, as in layout.ts, and the stride of the rows that those point into. */
+export interface SortedBlocks {
+  entries: Address;
+  count: number;
+  stride: number;
 }
 
 /**
- * Copies the position and type of each atom within a sphere, as an offset from its centre. The target must have
- * room for a run past its end.
- * @returns The target's new count.
+ * Takes kernel memory, in the caller's scope.
+ * @param atoms `positions` are x, y, z triples, block after block.
+ */
+export function sortIntoCells(atoms: {
+  counts: Uint32Array;
+  positions: Float32Array;
+  types: Uint16Array;
+}): SortedBlocks {
+  const { counts, positions, types } = atoms;
+  const stride = 4 * (types.length + 4);
+  const rows = reserve(WEIGHT_ROW * stride);
+  const entries = reserve(4 * GATHERED_BLOCK_WORDS * counts.length);
+  scoped(() => {
+    const most = counts.reduce((a, b) => Math.max(a, b), 0);
+    const [triples, codes, scratch] = [12 * most + 4, 2 * most, 2 * most].map(reserve);
+    const codeView = new Uint16Array(heap().buffer, codes, most);
+    for (let block = 0, first = 0; block < counts.length; first += counts[block++]) {
+      const end = first + counts[block];
+      heap().set(positions.subarray(3 * first, 3 * end), triples / 4);
+      codeView.set(types.subarray(first, end));
+      const entry = entries + 4 * GATHERED_BLOCK_WORDS * block;
+      kernels().sortIntoCells(
+        triples,
+        codes,
+        end - first,
+        scratch,
+        rows + 4 * first,
+        stride,
+        entry,
+      );
+    }
+  });
+  return { entries, count: counts.length, stride };
+}
+
+/** No fewer than `gather` finds. */
+export function atomsReached(source: SortedBlocks, centre: Vector, radius: number): number {
+  const [x, y, z] = centre;
+  return kernels().atomsReached(source.entries, source.count, x, y, z, radius);
+}
+
+/**
+ * Copies the position and type of each atom within a sphere, as an offset from its centre, and returns their count.
+ * The target must have room for four more.
  */
 export function gather(call: {
-  source: BoundedRows;
+  source: SortedBlocks;
   centre: Vector;
   radius: number;
-  /** The atoms go after those that it holds. */
   target: AtomRows;
 }): number {
   const { source, centre, radius, target } = call;
   // prettier-ignore
   return kernels().gather(
-    source.address, source.stride, source.count, source.boxes,
-    centre[0], centre[1], centre[2], radius,
-    target.address, target.stride, target.count,
+    source.entries, source.count, source.stride, centre[0], centre[1], centre[2], radius, target.address, target.stride,
   );
-}
-
-/** The sums over a cloud's positions that layout.ts lists. */
-export function sumPositions({ address, stride, count }: AtomRows): number[] {
-  return scoped(() => {
-    const [first, sums] = [reserve(8 * POSITION_SUMS) / 8, zeros(POSITION_SUMS)];
-    kernels().sumPositions(address, stride, count, 8 * first);
-    const doubles = heapDoubles();
-    for (let index = 0; index < POSITION_SUMS; index++) sums[index] = doubles[first + index];
-    return sums;
-  });
-}
-
-/** The sum of one row of a cloud. */
-export function sumRow({ address, stride, count }: AtomRows, row: number): number {
-  return kernels().sumRow(address + row * stride, count);
-}
-
-/** Σ a · b over the rows a and b of a cloud. */
-export function sumProducts({ address, stride, count }: AtomRows, a: number, b: number): number {
-  return kernels().sumProducts(address + a * stride, address + b * stride, count);
-}
-
-/** Half-way between the least and the greatest value in one row of a cloud. */
-export function midrange({ address, stride, count }: AtomRows, row: number): number {
-  return kernels().midrange(address + row * stride, count);
 }

@@ -4,11 +4,13 @@
  */
 
 import { readFileSync } from "node:fs";
+import { withRelaxedSimd } from "../../base/optimiser.js";
 import { packagePath } from "../../base/package.js";
 
 type Kernel = (...values: number[]) => number;
 type KernelName =
-  | "boundRuns"
+  | "sortIntoCells"
+  | "atomsReached"
   | "gather"
   | "sumPositions"
   | "sumRow"
@@ -21,6 +23,12 @@ type KernelName =
   | "foldGrid"
   | "transformLines"
   | "extractRows"
+  | "heaviestRow"
+  | "fixStencils"
+  | "spreadFixed"
+  | "scaleLines"
+  | "transformFixedLines"
+  | "extractFixedRows"
   | "planeMaxima"
   | "describeSpectrum"
   | "powersAt"
@@ -48,9 +56,13 @@ type Exports = Record<KernelName, Kernel> & { memory: WebAssembly.Memory };
 
 let instance: Exports | undefined;
 
+const compiled = (name: string): WebAssembly.Module =>
+  new WebAssembly.Module(readFileSync(packagePath(`dist/${name}.wasm`)));
+
+/** The kernels are built twice. Both builds give the same bytes, and the one with relaxed SIMD is quicker. */
 export function kernels(): Exports {
   if (!instance) {
-    const module = new WebAssembly.Module(readFileSync(packagePath("dist/kernels.wasm")));
+    const module = withRelaxedSimd(() => compiled("kernels-relaxed")) ?? compiled("kernels");
     instance = new WebAssembly.Instance(module).exports as Exports;
   }
   return instance;

@@ -5,15 +5,19 @@
 
 /**
  * A cloud is five rows of words, a stride apart: x, y, z, ion type and weight. Each row is padded with zeros
- * to a multiple of four atoms.
+ * to a multiple of `CLOUD_PADDING` atoms.
  */
 export const CLOUD_ROWS = 5;
+export const CLOUD_PADDING = 16;
 export const TYPE_ROW = 3;
 export const WEIGHT_ROW = 4;
 
-/** Atoms to gather from are cut into runs of this many. A run's box is its least x, y and z, then its greatest: four words each. */
-export const RUN_ATOMS = 32;
-export const BOX_BYTES = 32;
+/**
+ * A block of atoms to gather from is cut into this many cells along each axis. Its entry has its least x, y and z, its
+ * greatest, and its cells to a nm, in four words each. Then come the address of each cell's first atom, and that of the end.
+ */
+export const CELLS_A_SIDE = 8;
+export const GATHERED_BLOCK_WORDS = 12 + CELLS_A_SIDE * CELLS_A_SIDE * CELLS_A_SIDE + 4;
 
 /** Sums over a cloud's positions, as doubles: x, y, z, xx, xy, xz, yy, yz and zz. */
 export const POSITION_SUMS = 9;
@@ -27,12 +31,12 @@ export const COMPLEX_BYTES = 8;
 /** A slab is this many neighbouring planes of kz, one in each SIMD lane. */
 export const SLAB_PLANES = 4;
 
-/** A cell of a slab, and an element of an FFT: four real parts, then four imaginary parts. */
+/** A cell of a slab, and an element of an FFT: four real parts, then four imaginary parts. In 16 bits it holds two slabs. */
 export const CELL_BYTES = 32;
 
 /**
  * A butterfly of an FFT. Four integers: its radix, its first leg and the legs' spacing (both in elements), and
- * whether it has twiddle factors. Then room for eight complex twiddle factors.
+ * whether it has twiddle factors. Then room for eight complex twiddle factors. In 16 bits, each part fills both halves of its word.
  */
 export const BUTTERFLY_WORDS = 20;
 
@@ -41,6 +45,15 @@ export const BUTTERFLY_WORDS = 20;
  * (integers), its z and its weight. The third of each eight is 1, and only the window's width of them count.
  */
 export const STENCIL_WORDS = 20;
+
+/**
+ * A stencil in 16 bits: a cell with the atom's waves; four weights along the grid's rows, four across them, and the advance
+ * from one slab to the next, each in both halves of a word; the address of its first cell; and a word to spare.
+ */
+export const FIXED_STENCIL_WORDS = 20;
+
+/** The magnitudes in a line of 16 bits are made to add up to this. It leaves room for what rounding adds. */
+export const LINE_TOTAL = 32000;
 
 /** A row of a slab to write. Two integers: its number, and the greatest |kx| that is wanted of it, in grid steps. */
 export const OUTPUT_ROW_WORDS = 2;
@@ -63,11 +76,14 @@ export const RECIPE_STEP_WORDS = 3;
 /** The exact sums at one k, with φ = 2π k·r: Σ w cos φ, Σ w sin φ, then that pair with each term times x, y and z. */
 export const SUMS_WORDS = 8;
 
-/** Atoms go through all waves this many bytes of a row at a time, so that the waves stay in the first-level cache. */
-export const WAVE_STRETCH_BYTES = 256;
+/** Atoms go through all waves this many at a time, so that the waves stay in the first-level cache. */
+export const WAVE_STRETCH_ATOMS = 128;
 
-/** A term (p cos 2πk·r + q sin 2πk·r) g of an atom's residual u: the index of k (an integer), p, q and the vector g. */
-export const RESIDUAL_TERM_WORDS = 6;
+/** A stretch's wave: a cosine and a sine of 16 bits for each atom. */
+export const WAVE_BYTES = 4 * WAVE_STRETCH_ATOMS;
+
+/** The room that the sum of residuals needs for each of its vectors. */
+export const RESIDUAL_SCRATCH_WORDS = 17;
 
 /** Sums over the atoms: the nine of r uᵀ, row after row, and then xx, xy, xz, yy, yz and zz of u uᵀ. */
 export const RESIDUAL_MOMENTS = 15;

@@ -4,8 +4,9 @@
  * simple fraction of it. It is then refined by exact sums, and must predict reflections beyond those that it was built on.
  */
 
+import { STRAINED } from "../indexing/curvature.js";
 import { MIN_VISIBLE_SNR } from "../indexing/envelope.js";
-import { refine, STRAINED, type RoiAtoms } from "../indexing/refine.js";
+import { nominalOf, refine, type RoiAtoms } from "../indexing/refine.js";
 import type { Regions } from "../indexing/regions.js";
 import { highest, sum } from "../math/statistics.js";
 import {
@@ -84,8 +85,8 @@ function phasorsBetween(roi: SearchedRoi, basis: Basis): Phasor[][] {
     const cosets = cosetsOf(basis, roi.band, divisor);
     // Nearest first, each place is soon found to be the sum of two before it.
     const places = cosets.flat().sort((a, b) => a.length - b.length);
-    const phasors = new Map(phasorsOn(roi, places).map((phasor) => [phasor.k, phasor]));
-    return cosets.map((coset) => coset.map(({ k }) => phasors.get(k) as Phasor));
+    const phasors = new Map(phasorsOn(roi, places).map((phasor, at) => [places[at], phasor]));
+    return cosets.map((coset) => coset.map((place) => phasors.get(place) as Phasor));
   });
 }
 
@@ -150,9 +151,8 @@ function firstBasis(seeds: Phasor[], radius: number): Basis | undefined {
 function fitted(roi: SearchedRoi, basis: Basis, seeds: Phasor[]): Basis {
   const indicesOf = indexerOf(basis, roi.radius);
   const held = seeds.map(({ k }) => indicesOf(k)).filter((indices) => indices !== undefined);
-  const reflections = held.map((indices) => ({ k: apply(matrixOf(basis), indices) }));
-  const recipes = { plain: recipeFor(held) };
-  const { lattice } = refine(roi, { reflections, recipes }, () => true, IDENTITY, STRAINED);
+  const nominal = nominalOf(held.map((hkl) => ({ k: apply(matrixOf(basis), hkl), hkl })));
+  const { lattice } = refine(roi, nominal, IDENTITY, STRAINED);
   return basis.map((vector) => apply(lattice, vector)) as Basis;
 }
 

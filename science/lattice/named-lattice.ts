@@ -10,14 +10,9 @@ import {
 import { cellVolume, type Phase } from "../crystal/phase.js";
 import { componentsOf, miller, reflectionOf, reflectionsOf } from "../crystal/reflections.js";
 import { SAME_SPACING } from "../crystal/spacings.js";
-import {
-  Envelope,
-  goodnessOfFit,
-  MIN_VISIBLE_SNR,
-  type Observation,
-} from "../indexing/envelope.js";
+import { Envelope, isComplete, logLikelihood, MIN_VISIBLE_SNR } from "../indexing/envelope.js";
 import { highest, sum } from "../math/statistics.js";
-import { apply, dot, invert, norm, type Vector } from "../math/vector.js";
+import { apply, dot, invert, norm, triplesOf, type Vector } from "../math/vector.js";
 import { dualOf, generatedBy, reduced, roundedVector, type Basis } from "./basis.js";
 import { bravaisOf, type Bravais } from "./bravais.js";
 import { nodesOf } from "./cosets.js";
@@ -109,16 +104,23 @@ function motifsOf({ pearson, edges }: Bravais): { motif: Motif; at: (k: Vector) 
 const CLOSE_FIT = { fraction: 0.08, chiSquared: 1.5 };
 
 /** ln of the likelihood of some nodes' strengths; −Infinity if one is missing, or one shows that is forbidden. */
-function likelihoodOf(nodes: Observation[], atoms: number, mustFitClosely: boolean): number {
+function likelihoodOf(
+  nodes: (Node & { ideal: number })[],
+  atoms: number,
+  mustFitClosely: boolean,
+): number {
   const faint = FAINT_AMPLITUDE * Math.sqrt(atoms);
-  // Nodes of one length stand for a family.
-  const allowed = nodes
-    .filter(({ ideal }) => ideal > faint)
-    .map((node, _, all) => ({
-      ...node,
-      family: all.findIndex(({ k }) => Math.abs(norm(k) / norm(node.k) - 1) < SAME_SPACING),
-    }));
-  const envelope = new Envelope(allowed);
+  const allowed = nodes.filter(({ ideal }) => ideal > faint);
+  const observations = {
+    vectors: triplesOf(allowed.map(({ k }) => k)),
+    seen: allowed.map(({ seen }) => seen),
+    ideal: allowed.map(({ ideal }) => ideal),
+    // Nodes of one length stand for a family.
+    families: allowed.map((node) =>
+      allowed.findIndex(({ k }) => Math.abs(norm(k) / norm(node.k) - 1) < SAME_SPACING),
+    ),
+  };
+  const envelope = new Envelope(observations);
   const showsForbidden = nodes.some(
     ({ k, seen, ideal }) =>
       ideal <= faint && seen > Math.max(MIN_VISIBLE_SNR, 2 * faint * envelope.at(k)),
@@ -129,8 +131,9 @@ function likelihoodOf(nodes: Observation[], atoms: number, mustFitClosely: boole
     return (seen - expected) ** 2 / (0.5 + (CLOSE_FIT.fraction * expected) ** 2);
   });
   const isClose = sum(misfits) <= CLOSE_FIT.chiSquared * misfits.length;
-  const { likelihood, complete } = goodnessOfFit(allowed, envelope);
-  return complete && !showsForbidden && (isClose || !mustFitClosely) ? likelihood : -Infinity;
+  const heights = envelope.atEach(observations.vectors);
+  const fits = isComplete(observations, heights) && !showsForbidden && (isClose || !mustFitClosely);
+  return fits ? logLikelihood(observations, heights) : -Infinity;
 }
 
 const withMotif = ({ pearson, cell, distortionDeg }: Bravais, motif: Motif): NamedLattice => ({

@@ -38,7 +38,10 @@ export class Cholesky {
 
   /** bᵀ A⁻¹ b: the variance of a prediction, when A is the normal matrix of a fit. */
   inverseForm(b: ArrayLike<number>): number {
-    return this.#forward(b).reduce((sum, value) => sum + value * value, 0);
+    const y = this.#forward(b);
+    let sum = 0;
+    for (let row = 0; row < y.length; row++) sum += y[row] * y[row];
+    return sum;
   }
 
   logDeterminant(): number {

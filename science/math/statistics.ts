@@ -57,8 +57,10 @@ export function median(values: ArrayLike<number>): number {
 
 export function sum(values: Iterable<number>): number {
   let total = 0;
-  // Iterating is slow where arrays of several kinds pass, and the long ones are of doubles.
-  if (values instanceof Float64Array)
+  // Iterating is slow where arrays of several kinds pass, so the usual two have loops of their own.
+  if (Array.isArray(values))
+    for (let at = 0; at < values.length; at++) total += values[at] as number;
+  else if (values instanceof Float64Array)
     for (let at = 0; at < values.length; at++) total += values[at];
   else for (const value of values) total += value;
   return total;
@@ -68,7 +70,9 @@ export function sum(values: Iterable<number>): number {
 export function highest<T>(items: readonly T[], score: (item: T) => number): T {
   let best = items[0];
   let most = -Infinity;
-  for (const item of items) {
+  if (items.length === 1) return best;
+  for (let at = 0; at < items.length; at++) {
+    const item = items[at];
     const value = score(item);
     if (!(value > most)) continue;
     best = item;

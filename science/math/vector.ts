@@ -108,10 +108,51 @@ export function addOuter(sum: number[], a: Vector, b: Vector, weight: number): v
 
 /** V8 holds these as floats, since one was a fraction. A slice is quick, and need not be converted at its first fraction. */
 const ZEROS = [0.5];
-for (let index = 0; index < 256; index++) ZEROS[index] = 0;
+for (let index = 0; index < 2048; index++) ZEROS[index] = 0;
 
 export const zeros = (length: number): number[] =>
   length <= ZEROS.length ? ZEROS.slice(0, length) : new Array<number>(length).fill(0);
+
+/** Any numbers, each times a factor. */
+export function scaled(values: readonly number[], by: number): number[] {
+  const products = zeros(values.length);
+  for (let at = 0; at < values.length; at++) products[at] = values[at] * by;
+  return products;
+}
+
+/** Vectors as x, y, z triples. */
+export function triplesOf(vectors: readonly Vector[]): number[] {
+  const triples = zeros(3 * vectors.length);
+  for (let index = 0; index < vectors.length; index++)
+    for (let axis = 0; axis < 3; axis++) triples[3 * index + axis] = vectors[index][axis];
+  return triples;
+}
+
+/** A matrix applied to each of some x, y, z triples. */
+export function applyToEach(m: Matrix, triples: readonly number[]): number[] {
+  const images = zeros(triples.length);
+  for (let at = 0; at < triples.length; at += 3) {
+    const x = triples[at],
+      y = triples[at + 1],
+      z = triples[at + 2];
+    images[at] = m[0] * x + m[1] * y + m[2] * z;
+    images[at + 1] = m[3] * x + m[4] * y + m[5] * z;
+    images[at + 2] = m[6] * x + m[7] * y + m[8] * z;
+  }
+  return images;
+}
+
+/** Whether one of some x, y, z triples, or its opposite, lies within a distance of k. */
+export function hasPlanesNear(triples: readonly number[], k: Vector, limit: number): boolean {
+  const rest = limit * limit - dot(k, k);
+  for (let at = 0; at < triples.length; at += 3) {
+    const x = triples[at],
+      y = triples[at + 1],
+      z = triples[at + 2];
+    if (x * x + y * y + z * z - 2 * Math.abs(x * k[0] + y * k[1] + z * k[2]) < rest) return true;
+  }
+  return false;
+}
 
 /** An axis-aligned box. */
 export interface Box {

@@ -1,19 +1,16 @@
 /** The atoms of one ROI, in kernel memory, and the gathering of them. */
 
-import { BlockIndex, blocksMeeting } from "../geometry/blocks.js";
+import { midrange, sumPositions, sumProducts, sumRow } from "../kernels/extent.js";
 import {
+  atomsReached,
   gather,
-  midrange,
-  sumPositions,
-  sumProducts,
-  sumRow,
-  withBoxes,
+  sortIntoCells,
   type AtomRows,
-  type BoundedRows,
+  type SortedBlocks,
 } from "../kernels/gather.js";
-import { CLOUD_ROWS, RUN_ATOMS, TYPE_ROW, WEIGHT_ROW } from "../kernels/layout.js";
+import { CLOUD_PADDING, CLOUD_ROWS, TYPE_ROW, WEIGHT_ROW } from "../kernels/layout.js";
 import { floats, type Floats } from "../kernels/memory.js";
-import { byAxis, type Matrix, type Vector } from "../math/vector.js";
+import { byAxis, zeros, type Matrix, type Vector } from "../math/vector.js";
 import type { AtomBlocks } from "../specimen/atom-blocks.js";
 
 /** Where a cloud's atoms lie, in nm from the ROI's centre. */
@@ -24,6 +21,18 @@ export interface Extent {
   middle: Vector;
 }
 
+/** From the sums of `sumPositions`. */
+function covarianceOf(sums: number[], count: number): Matrix {
+  const covariance = zeros(9);
+  for (let a = 0, product = 3; a < 3; a++) {
+    for (let b = a; b < 3; b++, product++) {
+      const between = sums[product] / count - (sums[a] / count) * (sums[b] / count);
+      covariance[3 * a + b] = covariance[3 * b + a] = between;
+    }
+  }
+  return covariance;
+}
+
 /** Positions are in nm from the ROI's centre. */
 export class Cloud implements AtomRows {
   count = 0;
@@ -32,7 +41,7 @@ export class Cloud implements AtomRows {
   readonly #length: number;
 
   constructor(capacity: number) {
-    this.#length = 16 * (Math.ceil(capacity / 16 + 1) | 1);
+    this.#length = CLOUD_PADDING * (Math.ceil(capacity / CLOUD_PADDING + 1) | 1);
     this.#rows = floats(CLOUD_ROWS * this.#length);
   }
 
@@ -86,7 +95,7 @@ export class Cloud implements AtomRows {
     this.count = count;
     const { view } = this.#rows;
     for (let row = 0; row < CLOUD_ROWS; row++)
-      view.fill(0, row * this.#length + count, row * this.#length + count + 4);
+      view.fill(0, row * this.#length + count, row * this.#length + count + CLOUD_PADDING);
     view.fill(1, WEIGHT_ROW * this.#length, WEIGHT_ROW * this.#length + count);
   }
 
@@ -114,17 +123,17 @@ export class Cloud implements AtomRows {
 
   /** Where the atoms lie, whatever their weights. */
   extent(): Extent {
-    const { count } = this;
     const sums = sumPositions(this);
-    const centroid = byAxis((axis) => sums[axis] / count);
-    const between = (a: number, b: number, product: number): number =>
-      sums[3 + product] / count - centroid[a] * centroid[b];
-    const [xy, xz, yz] = [between(0, 1, 1), between(0, 2, 2), between(1, 2, 4)];
     return {
-      centroid,
-      covariance: [between(0, 0, 0), xy, xz, xy, between(1, 1, 3), yz, xz, yz, between(2, 2, 5)],
+      centroid: byAxis((axis) => sums[axis] / this.count),
+      covariance: covarianceOf(sums, this.count),
       middle: byAxis((axis) => midrange(this, axis)),
     };
+  }
+
+  /** That of `extent`, for where the rest is not needed. */
+  covariance(): Matrix {
+    return covarianceOf(sumPositions(this), this.count);
   }
 
   #row(row: number): Float32Array {
@@ -134,49 +143,24 @@ export class Cloud implements AtomRows {
 
 /** The atoms near a chunk of ROIs, from which each ROI's cloud is gathered. */
 export class Neighbourhood {
-  readonly #index: BlockIndex;
-  /** Each with rows of x, y, z and type. */
-  readonly #blocks: BoundedRows[];
+  readonly #source: SortedBlocks;
   readonly #cloud: Cloud;
 
   constructor(
-    { keys, counts, positions, types }: AtomBlocks,
+    blocks: AtomBlocks,
     private readonly radius: number,
     centres: readonly Vector[],
   ) {
-    this.#index = new BlockIndex(keys, counts);
-    const length = types.length + RUN_ATOMS;
-    const { address, view: rows } = floats(4 * length);
-    for (let atom = 0; atom < types.length; atom++) {
-      rows[atom] = positions[3 * atom];
-      rows[length + atom] = positions[3 * atom + 1];
-      rows[2 * length + atom] = positions[3 * atom + 2];
-      rows[TYPE_ROW * length + atom] = types[atom];
-    }
-    this.#blocks = Array.from(counts, (count, block) =>
-      withBoxes({ address: address + 4 * this.#index.starts[block], stride: 4 * length, count }),
+    const source = (this.#source = sortIntoCells(blocks));
+    this.#cloud = new Cloud(
+      Math.max(...centres.map((centre) => atomsReached(source, centre, radius))),
     );
-    const reached = (centre: Vector): number =>
-      this.#blocksOf(centre).reduce((sum, { count }) => sum + count, 0);
-    this.#cloud = new Cloud(Math.max(...centres.map(reached)) + RUN_ATOMS);
   }
 
-  /** The atoms within the radius of one of the centres. The next call overwrites them. */
+  /** The atoms within the radius of one of the centres, in an order that the other centres do not affect. The next call overwrites them. */
   gather(centre: Vector): Cloud {
-    const [cloud, { radius }] = [this.#cloud, this];
-    const target = { address: cloud.address, stride: cloud.stride, count: 0 };
-    for (const source of this.#blocksOf(centre))
-      target.count = gather({ source, centre, radius, target });
-    cloud.seal(target.count);
-    return cloud;
-  }
-
-  #blocksOf(centre: Vector): BoundedRows[] {
-    const blocks: BoundedRows[] = [];
-    for (const key of blocksMeeting(centre, this.radius)) {
-      const block = this.#index.find(key);
-      if (block >= 0) blocks.push(this.#blocks[block]);
-    }
-    return blocks;
+    const target = this.#cloud;
+    target.seal(gather({ source: this.#source, centre, radius: this.radius, target }));
+    return target;
   }
 }

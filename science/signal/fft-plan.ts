@@ -18,6 +18,12 @@ function radicesOf(size: number): number[] | undefined {
 const legOf = (frequency: number, radix: number): number =>
   radix === 12 ? (4 * (frequency % 3) + 3 * (frequency % 4)) % 12 : frequency;
 
+/** A fraction in 16 bits, in both halves of a word. */
+function fixedWord(fraction: number): number {
+  const whole = Math.max(-32767, Math.min(32767, Math.round(32768 * fraction)));
+  return (whole << 16) | (whole & 0xffff);
+}
+
 /** The smallest even size from `least` up that has no prime factor above 5. */
 export function smoothSize(least: number): number {
   let size = 2 * Math.ceil(least / 2);
@@ -30,7 +36,11 @@ export class FftPlan {
   readonly #radices: number[];
   readonly #butterflies: Integers;
 
-  constructor(readonly size: number) {
+  /** @param isFixed Whether the lines are of 16 bits. */
+  constructor(
+    readonly size: number,
+    private readonly isFixed = false,
+  ) {
     const radices = radicesOf(size);
     if (!radices) throw new Error(`no FFT of size ${size}: it has a prime factor above 5`);
     this.#radices = radices;
@@ -46,7 +56,9 @@ export class FftPlan {
         words.set([radix, (index - within) * radix + within, leg, Number(within > 0)], at);
         for (let output = 1; output < radix && within > 0; output++) {
           const angle = (-2 * Math.PI * within * output) / span;
-          twiddles.set([Math.cos(angle), Math.sin(angle)], at + 2 + 2 * output);
+          const parts = [Math.cos(angle), Math.sin(angle)];
+          if (isFixed) words.set(parts.map(fixedWord), at + 2 + 2 * output);
+          else twiddles.set(parts, at + 2 + 2 * output);
         }
       }
       span = leg;
@@ -66,6 +78,7 @@ export class FftPlan {
 
   /** Transforms lines in place. `lines` is the address of a list of their addresses. */
   run(lines: Address, lineCount: number, stride: number): void {
-    transformLines({ butterflies: this.#butterflies, size: this.size, lines, lineCount, stride });
+    const { isFixed, size } = this;
+    transformLines({ butterflies: this.#butterflies, isFixed, size, lines, lineCount, stride });
   }
 }

@@ -1,9 +1,18 @@
 /** The strongest set of planes in an ROI, with no phase assumed. */
 
-import { sum } from "../math/statistics.js";
-import { add, apply, dot, invert, norm, scale, type Matrix, type Vector } from "../math/vector.js";
+import {
+  add,
+  apply,
+  dot,
+  invert,
+  norm,
+  scale,
+  zeros,
+  type Matrix,
+  type Vector,
+} from "../math/vector.js";
 import type { Cloud } from "./cloud.js";
-import { powersAt, type SpectrumQuery, type Peak } from "./query.js";
+import type { SpectrumQuery, Peak } from "./query.js";
 import { logExpectedPeaks, tailExponent, type Band } from "./significance.js";
 import type { TransformPlan } from "./stencils.js";
 import { structureFactorAt, type StructureFactor } from "./structure-factors.js";
@@ -36,9 +45,9 @@ export function climb(
   band: Band,
 ): StructureFactor {
   // The ridge bounds the steps across a cloud that is nearly flat.
-  const inverse = invert(
-    covariance.map((value, index) => value + (index % 4 === 0 ? 0.002 * radius ** 2 : 0)),
-  );
+  const ridged = covariance.slice();
+  for (let at = 0; at < 9; at += 4) ridged[at] += 0.002 * radius ** 2;
+  const inverse = invert(ridged);
   const inBand = (k: Vector): Vector =>
     scale(k, Math.max(band.least, Math.min(band.most, norm(k))) / norm(k));
   let top = structureFactorAt(cloud, inBand(start));
@@ -58,34 +67,49 @@ export function climb(
 const NEAR_OFFSETS = [0, 0.2, 0.4, 0.6, 0.8, 1];
 const FAR_FRACTIONS = [0.55, 0.62, 0.7, 0.78, 0.85];
 
+/** The median of a few values, of which there is an odd number. */
+function middleOf(values: Float32Array, first: number, count: number): number {
+  let middle = Infinity;
+  for (let at = first; at < first + count; at++) {
+    let noHigher = 0;
+    for (let other = first; other < first + count; other++)
+      noHigher += Number(values[other] <= values[at]);
+    if (2 * noHigher > count) middle = Math.min(middle, values[at]);
+  }
+  return middle;
+}
+
 /**
  * Each peak's power, less what the cloud's outline can explain. A flat face, as at the specimen's edge,
  * sends a streak along its normal whose amplitude falls as 1/k, and a cloud one atom thick a streak that
  * does not fall at all. Both show between the origin and k, where true planes give nothing.
  */
 function* powersWithoutOutline(peaks: readonly Peak[], radius: number): SpectrumQuery<number[]> {
-  const points: Vector[] = [];
-  const nears = peaks.map(({ k }) => {
+  const places = NEAR_OFFSETS.length + FAR_FRACTIONS.length;
+  const distances = zeros(places * peaks.length);
+  const vectors = zeros(3 * distances.length);
+  peaks.forEach(({ k }, rank) => {
     const length = norm(k);
     // Nearer to k = 0 than this, even a whole sphere's outline gives strong fringes.
     const nearest = Math.min(1.8 / radius, 0.45 * length);
-    const near = NEAR_OFFSETS.map((fraction) => nearest + fraction * Math.min(1, 0.3 * length));
-    for (const distance of near) points.push(scale(k, distance / length));
-    for (const fraction of FAR_FRACTIONS) points.push(scale(k, fraction));
-    return near;
+    for (let place = 0, at = places * rank; place < places; place++, at++) {
+      distances[at] =
+        place < NEAR_OFFSETS.length
+          ? nearest + NEAR_OFFSETS[place] * Math.min(1, 0.3 * length)
+          : FAR_FRACTIONS[place - NEAR_OFFSETS.length] * length;
+      for (let axis = 0; axis < 3; axis++)
+        vectors[3 * at + axis] = (k[axis] * distances[at]) / length;
+    }
   });
-  const powers = yield* powersAt(points);
+  const powers = yield { vectors };
   return peaks.map(({ k, power }, rank) => {
-    const first = rank * (NEAR_OFFSETS.length + FAR_FRACTIONS.length);
+    const far = places * rank + NEAR_OFFSETS.length;
     // The 3 is a margin over the noise's mean of 1. Two faces interfere, with peaks of twice the mean power.
-    const excess = nears[rank].map((distance, at) => (powers[first + at] - 3) * distance ** 2);
-    const strength = (2 * sum(excess)) / NEAR_OFFSETS.length;
-    const along = FAR_FRACTIONS.map((_, at) => powers[first + NEAR_OFFSETS.length + at]).sort(
-      (a, b) => a - b,
-    );
-    const outline = Math.sqrt(
-      Math.max(0, strength / dot(k, k), along[FAR_FRACTIONS.length >> 1] - 4),
-    );
+    let excess = 0;
+    for (let at = places * rank; at < far; at++) excess += (powers[at] - 3) * distances[at] ** 2;
+    const strength = (2 * excess) / NEAR_OFFSETS.length;
+    const along = middleOf(powers, far, FAR_FRACTIONS.length);
+    const outline = Math.sqrt(Math.max(0, strength / dot(k, k), along - 4));
     return Math.max(0, Math.sqrt(power) - outline) ** 2;
   });
 }
@@ -104,8 +128,8 @@ const DIRECTIONS = Float64Array.from({ length: 3 * SHELL_POINTS }, (_, at) => {
 });
 
 /** Grid points on three shells about a radius of `steps`, as x, y, z triples. */
-function shellPoints(steps: number, step: number): Float64Array {
-  const vectors = new Float64Array(DIRECTIONS.length);
+function shellPoints(steps: number, step: number): number[] {
+  const vectors = zeros(DIRECTIONS.length);
   for (let index = 0; index < SHELL_POINTS; index++) {
     const radius = steps + (index % 3) - 1;
     for (let at = 3 * index; at < 3 * index + 3; at++)

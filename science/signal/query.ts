@@ -5,7 +5,7 @@
  */
 
 import { PEAK_WORDS, SCANNED_VECTOR_WORDS } from "../kernels/layout.js";
-import { cross, dot, scale, type Vector } from "../math/vector.js";
+import { scale, triplesOf, zeros, type Vector } from "../math/vector.js";
 
 export interface Peak {
   /** In cycles per nm. */
@@ -16,44 +16,51 @@ export interface Peak {
 /** Vectors turning about an axis, in `steps` steps of `stepRad`. */
 export interface Scan {
   /** The vectors, each in the parts that `scanAboutAxis` takes. */
-  parts: Float64Array;
+  parts: number[];
   steps: number;
   stepRad: number;
 }
 
 /** P at each of some x, y, z triples; or Σ ln(1 + P/3) at each step of some scans. In cycles per nm. */
-export type SpectrumRequest = { vectors: Float64Array } | { scans: Scan[] };
+export type SpectrumRequest = { vectors: readonly number[] } | { scans: Scan[] };
 
 export type SpectrumQuery<Result> = Generator<SpectrumRequest, Result, Float32Array>;
-
-function triplesOf(vectors: readonly Vector[]): Float64Array {
-  const triples = new Float64Array(3 * vectors.length);
-  for (let index = 0; index < vectors.length; index++)
-    for (let axis = 0; axis < 3; axis++) triples[3 * index + axis] = vectors[index][axis];
-  return triples;
-}
 
 /** P is exact at grid points; between them a peak shows some 90 % of its height. It is 0 past the spectrum's limit. */
 export function* powersAt(vectors: readonly Vector[]): SpectrumQuery<Float32Array> {
   return yield { vectors: triplesOf(vectors) };
 }
 
-/** @param axis A unit vector. */
+/** The same for several lists of x, y, z triples. */
+export function* powersAtEach(lists: readonly (readonly number[])[]): SpectrumQuery<number[][]> {
+  const all = yield { vectors: zeros(0).concat(...lists) };
+  let next = 0;
+  return lists.map(({ length }) => {
+    const powers = zeros(length / 3);
+    for (let index = 0; index < powers.length; index++) powers[index] = all[next++];
+    return powers;
+  });
+}
+
+/**
+ * @param vectors x, y, z triples.
+ * @param axis A unit vector.
+ */
 export function scanOf(
-  vectors: readonly Vector[],
+  vectors: readonly number[],
   axis: Vector,
   steps: number,
   stepRad: number,
 ): Scan {
-  const parts = new Float64Array(SCANNED_VECTOR_WORDS * vectors.length);
-  for (let index = 0; index < vectors.length; index++) {
-    const k = vectors[index];
-    const height = dot(axis, k);
-    const turned = cross(axis, k);
-    for (let part = 0, at = SCANNED_VECTOR_WORDS * index; part < 3; part++, at++) {
-      parts[at] = axis[part] * height;
-      parts[at + 3] = k[part] - parts[at];
-      parts[at + 6] = turned[part];
+  const parts = zeros((SCANNED_VECTOR_WORDS * vectors.length) / 3);
+  for (let k = 0, at = 0; k < vectors.length; k += 3, at += SCANNED_VECTOR_WORDS) {
+    const height = axis[0] * vectors[k] + axis[1] * vectors[k + 1] + axis[2] * vectors[k + 2];
+    for (let part = 0; part < 3; part++) {
+      const next = (part + 1) % 3;
+      const last = (part + 2) % 3;
+      parts[at + part] = axis[part] * height;
+      parts[at + 3 + part] = vectors[k + part] - parts[at + part];
+      parts[at + 6 + part] = axis[next] * vectors[k + last] - axis[last] * vectors[k + next];
     }
   }
   return { parts, steps, stepRad };

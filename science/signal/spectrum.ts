@@ -11,6 +11,7 @@ import {
 import { byAxis, type Matrix, type Vector } from "../math/vector.js";
 import type { Cloud, Extent } from "./cloud.js";
 import { smoothSize } from "./fft-plan.js";
+import { FixedTransform } from "./fixed-transform.js";
 import { peaksIn, type Peak, type SpectrumRequest } from "./query.js";
 import type { Band } from "./significance.js";
 import type { TransformPlan } from "./stencils.js";
@@ -42,6 +43,7 @@ export const correlations = (step: number, covariance: Matrix): Vector =>
 export class Spectrum {
   readonly plan: TransformPlan;
   readonly #transform: Transform;
+  readonly #fixed: FixedTransform;
   readonly #values: Address;
 
   /** Takes kernel memory, in the caller's scope. */
@@ -51,6 +53,7 @@ export class Spectrum {
   ) {
     this.plan = spectrumPlan(radius, band.most);
     const { slabs, slabBytes } = (this.#transform = new Transform(this.plan));
+    this.#fixed = new FixedTransform(this.#transform);
     this.#values = floats((slabs * slabBytes) / 4).address;
   }
 
@@ -79,7 +82,7 @@ export class Spectrum {
         for (; searched < end; searched++)
           findMaxima({ kz: searched, half, leastSteps, leastPower, peaks: list });
       };
-      this.#transform.run(cloud, middle, (slab) => this.#values + slab * slabBytes, search);
+      this.#fixed.run(cloud, middle, (slab) => this.#values + slab * slabBytes, search);
       return peaksIn(list.view, step);
     });
   }
@@ -108,7 +111,7 @@ export class Spectrum {
     });
 
   /** Copies components of k into kernel memory, as grid steps. */
-  #inSteps(values: Float64Array): Address {
+  #inSteps(values: readonly number[]): Address {
     const address = reserve(4 * (values.length + 9));
     const view = heap();
     const perStep = 1 / this.plan.step;

@@ -8,11 +8,11 @@ import type { Cloud } from "./cloud.js";
 
 /** F at one k. */
 export interface Phasor {
-  k: Vector;
+  readonly k: Vector;
   /** |F|. */
-  amplitude: number;
+  readonly amplitude: number;
   /** arg F. */
-  phaseRad: number;
+  readonly phaseRad: number;
 }
 
 export interface StructureFactor extends Phasor {

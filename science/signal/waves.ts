@@ -1,15 +1,17 @@
-/** F at many points of a lattice together, by exact sums, and what a fit to them needs. */
+/** F at many points of a lattice together, by sums over the atoms that are good to 0.0001 in κ, and what a fit to them needs. */
 
 import {
   RECIPE_STEP_WORDS,
   RESIDUAL_MOMENTS,
-  RESIDUAL_TERM_WORDS,
-  WAVE_STRETCH_BYTES,
+  RESIDUAL_SCRATCH_WORDS,
+  WAVE_BYTES,
+  WAVE_STRETCH_ATOMS,
 } from "../kernels/layout.js";
-import { heap, heapWords, reserve, scoped, type Address } from "../kernels/memory.js";
+import { heap, heapWords, reserve, scoped } from "../kernels/memory.js";
 import { residualMoments, sumWaves, type WaveSet } from "../kernels/waves.js";
-import type { Matrix, Vector } from "../math/vector.js";
+import { triplesOf, zeros, type Matrix, type Vector } from "../math/vector.js";
 import type { Cloud } from "./cloud.js";
+import { Factors } from "./factors.js";
 import type { Phasor } from "./structure-factors.js";
 
 /** Three indices make one number in this base, such that sums and opposites carry over. No index comes near half of it. */
@@ -50,12 +52,11 @@ export function recipeFor(indices: readonly (readonly number[])[]): number[] {
   return recipe;
 }
 
-/** Waves are kept for `residuals` up to this many bytes, which is an ROI of about 4 nm. Beyond, they are made twice. */
+/** Waves are kept for `residuals` up to this many bytes, which is an ROI of about 5 nm. Beyond, they are made twice. */
 const MOST_KEPT_BYTES = 2 ** 22;
 
-/** Where the entries of the two matrices stand among the moments. */
-const ENTRIES = [0, 1, 2, 3, 4, 5, 6, 7, 8];
-const SYMMETRIC_ENTRIES = [9, 10, 11, 10, 12, 13, 11, 13, 14];
+/** Where the entries of Σ u uᵀ stand among the moments. */
+const SCATTER_ENTRIES = [9, 10, 11, 10, 12, 13, 11, 13, 14];
 
 /** Each atom has u = Σ weight · k · sin(2π k·r + phase) over some reflections: its term in the gradient of a fit to them. */
 export interface Residuals {
@@ -68,10 +69,6 @@ export interface Residuals {
 /** A cloud's waves at a fixed number of k. It takes kernel memory, in the caller's scope. */
 export class Waves {
   readonly #set: WaveSet;
-  readonly #sums: Address;
-  readonly #terms: Address;
-  readonly #moments: Address;
-  #phasors: Phasor[] = [];
 
   /** @param isForFit Whether `residuals` will be called, which is quicker if the waves are kept. */
   constructor(
@@ -80,63 +77,61 @@ export class Waves {
     recipe: readonly number[] | undefined,
     isForFit: boolean,
   ) {
-    const stretchBytes = 2 * WAVE_STRETCH_BYTES * count;
-    const allBytes = stretchBytes * Math.ceil((4 * cloud.count) / WAVE_STRETCH_BYTES);
+    const stretchBytes = WAVE_BYTES * count;
+    const allBytes = stretchBytes * Math.ceil(cloud.count / WAVE_STRETCH_ATOMS);
     const isKept = isForFit && allBytes <= MOST_KEPT_BYTES;
     const vectors = reserve(4 * 3 * count);
     const steps = reserve(4 * RECIPE_STEP_WORDS * count);
-    this.#sums = reserve(4 * 8 * count);
-    this.#terms = reserve(4 * RESIDUAL_TERM_WORDS * count);
-    this.#moments = reserve(4 * RESIDUAL_MOMENTS);
+    const amplitudes = reserve(4 * count);
+    const sums = reserve(4 * 8 * count);
     const waves = reserve(isKept ? allBytes : stretchBytes);
-    this.#set = { cloud, vectors, count, recipe: steps, waves, isKept };
+    this.#set = { cloud, vectors, count, recipe: steps, waves, isKept, amplitudes, sums };
     const words = heapWords();
     for (let at = 0; at < RECIPE_STEP_WORDS * count; at++)
       words[(steps >> 2) + at] = recipe ? recipe[at] : at % 3 === 0 ? at / 3 : 0;
   }
 
-  /** F at these vectors, which must add up as the recipe says. */
-  measure(vectors: readonly Vector[]): Phasor[] {
+  /** F at these x, y, z triples, which must add up as the recipe says. */
+  measure(vectors: readonly number[]): Factors {
     const view = heap();
-    const given = this.#set.vectors >> 2;
-    for (let index = 0; index < vectors.length; index++)
-      for (let axis = 0; axis < 3; axis++) view[given + 3 * index + axis] = vectors[index][axis];
-    sumWaves(this.#set, this.#sums);
-    const phasors: Phasor[] = (this.#phasors = []);
-    for (let index = 0, at = this.#sums >> 2; index < vectors.length; index++, at += 2) {
-      const c = view[at];
-      const s = view[at + 1];
-      phasors.push({
-        k: vectors[index],
-        amplitude: Math.sqrt(c * c + s * s),
-        phaseRad: Math.atan2(-s, c),
-      });
-    }
-    return phasors;
+    for (let at = 0, first = this.#set.vectors >> 2; at < vectors.length; at++)
+      view[first + at] = vectors[at];
+    sumWaves(this.#set);
+    const sums = zeros(2 * this.#set.count);
+    for (let at = 0, first = this.#set.sums >> 2; at < sums.length; at++)
+      sums[at] = view[first + at];
+    return new Factors(vectors, sums);
   }
 
   /** For the vectors last measured, each with a weight. */
   residuals(weights: readonly number[]): Residuals {
-    const view = heap();
-    const sums = this.#sums >> 2;
-    let count = 0;
-    for (let index = 0; index < weights.length; index++) {
-      const { k, amplitude } = this.#phasors[index];
-      if (weights[index] === 0 || amplitude === 0) continue;
-      const at = (this.#terms >> 2) + RESIDUAL_TERM_WORDS * count++;
-      // With F = C − iS, sin(φ + arg F) = (C sin φ − S cos φ)/|F|.
-      heapWords()[at] = index;
-      view[at + 1] = (-weights[index] * view[sums + 2 * index + 1]) / amplitude;
-      view[at + 2] = (weights[index] * view[sums + 2 * index]) / amplitude;
-      for (let axis = 0; axis < 3; axis++) view[at + 3 + axis] = k[axis];
-    }
-    residualMoments(this.#set, this.#terms, count, this.#moments);
-    const first = this.#moments >> 2;
-    return {
-      gradient: ENTRIES.map((entry) => -2 * Math.PI * view[first + entry]),
-      scatter: SYMMETRIC_ENTRIES.map((entry) => view[first + entry]),
-    };
+    return scoped(() => {
+      const room = {
+        weights: reserve(4 * weights.length),
+        scratch: reserve(4 * RESIDUAL_SCRATCH_WORDS * weights.length),
+        moments: reserve(4 * RESIDUAL_MOMENTS),
+      };
+      const view = heap();
+      for (let index = 0; index < weights.length; index++)
+        view[(room.weights >> 2) + index] = weights[index];
+      residualMoments(this.#set, room);
+      const gradient = zeros(9);
+      const scatter = zeros(9);
+      for (let entry = 0, first = room.moments >> 2; entry < 9; entry++) {
+        gradient[entry] = -2 * Math.PI * view[first + entry];
+        scatter[entry] = view[first + SCATTER_ENTRIES[entry]];
+      }
+      return { gradient, scatter };
+    });
   }
+}
+
+export function factorsAt(
+  cloud: Cloud,
+  vectors: readonly number[],
+  recipe?: readonly number[],
+): Factors {
+  return scoped(() => new Waves(cloud, vectors.length / 3, recipe, false).measure(vectors));
 }
 
 export function phasorsAt(
@@ -144,5 +139,5 @@ export function phasorsAt(
   vectors: readonly Vector[],
   recipe?: readonly number[],
 ): Phasor[] {
-  return scoped(() => new Waves(cloud, vectors.length, recipe, false).measure(vectors));
+  return factorsAt(cloud, triplesOf(vectors), recipe).phasors;
 }

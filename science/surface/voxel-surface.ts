@@ -19,6 +19,9 @@ import { emptyBox, growBox, type Box } from "../math/vector.js";
 /** In voxels. Those whose centre is deeper than this are wholly filled, and make up the core. */
 const CORE_DEPTH = 0.5;
 
+/** How far an atom is in the core is counted in so many parts. Sums of those are exact, wherever chunks of atoms are cut. */
+const CORE_PARTS = 2 ** 20;
+
 export interface Measures {
   /** The box of the atoms in solid voxels, which stray ions do not stretch. */
   bounds: Box;
@@ -45,8 +48,8 @@ export function voxelsInSolid(distances: Float32Array, { size }: VoxelGrid): Vox
 export interface AtomsInSolid {
   count: number;
   bounds: Box;
-  /** How far each atom is in the core, in order. Zeros are left out, and a run of ones stands as its length. */
-  inCore: Float64Array;
+  /** The sum of how far each atom is in the core, from 0 to 1. */
+  inCore: number;
 }
 
 /**
@@ -67,8 +70,8 @@ export function atomsInSolid(
   const { min, max } = emptyBox();
   // Deeper than this, a voxel's 26 neighbours are all in the core.
   const blurred = (CORE_DEPTH + Math.sqrt(3)) * grid.size;
-  const terms = new Float64Array(positions.length / 3);
-  let [count, last] = [0, -1];
+  let count = 0;
+  let parts = 0;
   for (let index = 0; index < positions.length; index += 3) {
     const voxel = voxelAt(grid, positions, index);
     if (voxel < 0 || distances[voxel - first] < 0) continue;
@@ -84,18 +87,17 @@ export function atomsInSolid(
             positions[index + 2],
             first,
           );
-    if (term === 1 && last >= 0 && Number.isInteger(terms[last])) terms[last]++;
-    else if (term !== 0) terms[++last] = term;
+    parts += Math.round(CORE_PARTS * term);
     for (let axis = 0; axis < 3; axis++) {
       const value = positions[index + axis];
       if (value < min[axis]) min[axis] = value;
       if (value > max[axis]) max[axis] = value;
     }
   }
-  return { count, inCore: terms.slice(0, last + 1), bounds: { min, max } };
+  return { count, inCore: parts / CORE_PARTS, bounds: { min, max } };
 }
 
-/** Takes the counts of all voxels, and those of all atoms in their stored order. */
+/** Takes the counts of all voxels, and those of all atoms. */
 export class SolidMeasures {
   readonly #voxels = { solid: 0, core: 0 };
   readonly #atoms = { solid: 0, core: 0 };
@@ -108,15 +110,8 @@ export class SolidMeasures {
     this.#voxels.core += core;
   }
 
-  /** The sum is rounded just as if each atom were added singly, so that it does not depend on where chunks are cut. */
   addAtoms({ count, bounds, inCore }: AtomsInSolid): void {
-    let sum = this.#atoms.core;
-    for (let term of inCore) {
-      // Adding ones rounds only where the sum passes a power of two. A run no longer than the sum passes at most one.
-      for (; term >= 2 && term > sum; term--) sum++;
-      sum += term;
-    }
-    this.#atoms.core = sum;
+    this.#atoms.core += inCore;
     this.#atoms.solid += count;
     if (count > 0) growBox(this.#bounds, [...bounds.min, ...bounds.max]);
   }

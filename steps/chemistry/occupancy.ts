@@ -58,7 +58,7 @@ function distributionsOf(
 
 export const occupancy = defineStep({
   name: "occupancy",
-  version: 2,
+  version: 3,
   description:
     "The fraction of each element's atoms on each site of an ordered phase, from its superlattice reflections in oriented ROIs or at poles.",
   settings: {},

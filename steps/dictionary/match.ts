@@ -107,7 +107,7 @@ function assertOneRadius(ofDictionary: number, ofRois: number): void {
 
 export const match = defineStep({
   name: "match",
-  version: 3,
+  version: 4,
   description:
     "The paper's indexer: each ROI's nearest signatures in a dictionary. It answers for every ROI, signal or not.",
   settings: {

@@ -27,7 +27,7 @@ const LARGEST_CHUNK = 512;
 
 export const fourier = defineStep({
   name: "fourier",
-  version: 4,
+  version: 5,
   description:
     "The paper's reciprocal-space method: κ on a cubic grid of k, and its highest peaks.",
   settings: {

@@ -113,7 +113,7 @@ function summarize({ meta: { wasNeeded, assumed, isRanged } }: AssumedPhases): S
 
 export const identify = defineStep({
   name: "identify",
-  version: 3,
+  version: 4,
   description:
     "Chooses phases where none are given: from the lattices of a sample of the ROIs and their elements, or else from the composition.",
   settings: {

@@ -8,9 +8,10 @@ import { specsOf, tableOfColumns } from "../kinds/columns.js";
 import { ROI_LATTICE } from "../kinds/lattices.js";
 import { ORIENTATIONS } from "../kinds/orientations.js";
 import { ASSUMED_PHASES } from "../kinds/phases.js";
-import { appendRois, ROIS } from "../kinds/rois.js";
+import { appendRois, ROIS, type Rois } from "../kinds/rois.js";
 import { scoreTable } from "../kinds/scores.js";
 import { variantOf } from "../kinds/variant.js";
+import { LARGEST_CHUNK } from "../roi-work/chunks.js";
 import { emptyValues, type RoiValues } from "../roi-work/columns.js";
 import { storeRoiColumns } from "../roi-work/stored-columns.js";
 import { PHASE, resolvePhases } from "../settings/phases.js";
@@ -23,11 +24,23 @@ import { INDEX_NAMES, indexTask } from "./task.js";
 /** Fewer ROIs are done before their code is optimised, and with more the time to optimise it does not count. */
 const LESS_INLINED_ROIS = { from: 2000, to: 500_000 };
 
+/**
+ * Each chunk must search for its own grains, so larger ones make fewer searches: 2,048 ROIs a chunk take 40 % fewer than 512 in
+ * grains of 20 nm. They grow so far only where ROIs overlap and so share their atoms, and while there are enough chunks to spread.
+ */
+const GROWN_CHUNKS = { most: 2048, fewest: 128 };
+
+function largestChunkFor({ rowCount, radius, meta }: Rois): number {
+  if (meta.layout.spacing > radius) return LARGEST_CHUNK;
+  const share = Math.ceil(rowCount / GROWN_CHUNKS.fewest);
+  return Math.max(LARGEST_CHUNK, Math.min(GROWN_CHUNKS.most, share));
+}
+
 const { list, flag } = setting;
 
 export const index = defineStep({
   name: "index",
-  version: 7,
+  version: 8,
   description:
     "Finds each ROI's strongest planes with no phase assumed, then its phase and orientation, with a p-value. Of an ROI that is none of the phases it finds the lattice.",
   settings: {
@@ -83,6 +96,7 @@ export const index = defineStep({
     const work = {
       rois: inputs.rois,
       task: indexTask,
+      largestChunk: largestChunkFor(inputs.rois),
       shared,
       lists: { roi_lattice: ROI_LATTICE },
     };

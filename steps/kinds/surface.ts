@@ -64,7 +64,7 @@ export function reserveDistances(output: WriterOf<Surface>, grid: VoxelGrid): Sl
   const [nx, ny, rows] = grid.counts;
   const description = "From each voxel's centre to the edge, positive inside; indexed [z, y, x]";
   const shape = { type: "Float32Array", rows, row: [ny, nx] } as const;
-  return output.reserve("distance", { ...shape, units: "nm", description });
+  return output.reserve("distance", { ...shape, units: "nm", description, inSegments: true });
 }
 
 export function writeMesh(output: WriterOf<Surface>, meta: MeshMeta, mesh: Mesh): void {

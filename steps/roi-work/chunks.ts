@@ -20,8 +20,8 @@ export function centresOf(chunk: RoiChunk): Vector[] {
   return Array.from({ length: countOf(chunk) }, (_, row) => rowOf(chunk.centres, row));
 }
 
-/** A chunk of ROIs of 2 nm has at most this many. It bounds the memory, and the work lost to an interruption. */
-const LARGEST_CHUNK = 512;
+/** A chunk of ROIs of 2 nm has at most this many, unless its step says otherwise. It bounds the memory, and the work lost to an interruption. */
+export const LARGEST_CHUNK = 512;
 /** Few ROIs are still cut into about this many chunks, so that threads finish together. */
 const FEWEST_CHUNKS = 32;
 

@@ -83,7 +83,7 @@ export const harmonicsTask = defineRoiTask<Shared, ChunkResult<StrongestColumn |
 
 export const harmonics = defineStep({
   name: "harmonics",
-  version: 3,
+  version: 4,
   description:
     "Fits spherical harmonics to each ROI's most significant signature by least squares, and gives the residual.",
   settings: {

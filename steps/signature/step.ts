@@ -27,7 +27,7 @@ type SignatureData = ScoresData &
 
 export const signature = defineStep({
   name: "signature",
-  version: 4,
+  version: 5,
   description:
     "The paper's real-space method: the highest κ in a band of spacings, along each direction of a geodesic mesh.",
   settings: {

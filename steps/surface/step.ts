@@ -21,7 +21,7 @@ function summarizeVoxels({ grid, volume, atomsPerVoxel }: VoxelMeta): Summary {
 
 export const surface = defineStep({
   name: "surface",
-  version: 2,
+  version: 3,
   description: "Finds the specimen's edge, and the distance to it from every point.",
   settings: {
     method: setting.choice(

@@ -8,6 +8,7 @@ import {
   distancesWithinLayers,
   layersAround,
   markOccupied,
+  occupiedRuns,
   solidify,
   voxelCount,
   type VoxelGrid,
@@ -20,35 +21,26 @@ import {
   type Measures,
   type VoxelsInSolid,
 } from "../../science/surface/voxel-surface.js";
-import { ON_DRIVER, resultsOf, rowChunks, rowsIn, type Rows } from "../ingest/row-chunks.js";
+import { resultsOf, rowChunks, rowsIn, type Rows } from "../ingest/row-chunks.js";
 import { ATOMS, type Atoms } from "../kinds/atoms.js";
 import { reserveDistances, type Surface } from "../kinds/surface.js";
 
 /** A chunk of the distance transform holds about 12 bytes for each. */
 const CHUNK_VOXELS = 2 ** 19;
 
-const WORD = Int32Array.BYTES_PER_ELEMENT;
-
 const layerOf = ({ counts: [nx, ny] }: VoxelGrid): number => nx * ny;
 
-/** A 1 for each occupied voxel, from the voxel `first` on. Both ends lie between words, so that they are merged a word at a time. */
-interface Marks {
-  first: number;
-  voxels: Uint8Array;
-}
-
-/** Atoms are stored by z, so a run of them marks only a few layers. */
-export const occupancyTask: Task<VoxelGrid, Rows, Marks, { atoms: Atoms }> = {
+/** Gives the runs of voxels that some atoms occupy. Atoms are stored by z, so they mark only a few layers. */
+export const occupancyTask: Task<VoxelGrid, Rows, Uint32Array, { atoms: Atoms }> = {
   module: import.meta.url,
   name: "occupancyTask",
   reads: { atoms: ATOMS },
   run(rows, grid, { atoms }) {
     const positions = atoms.read("position", ...rows);
-    const [start, end] = layersAround(grid, positions).map((layer) => layer * layerOf(grid));
-    const first = start - (start % WORD);
-    const voxels = new Uint8Array(WORD * Math.ceil((end - first) / WORD));
+    const [first, end] = layersAround(grid, positions).map((layer) => layer * layerOf(grid));
+    const voxels = new Uint8Array(end - first);
     markOccupied(voxels, grid, positions, first);
-    return { first, voxels };
+    return occupiedRuns(voxels, first);
   },
 };
 
@@ -102,21 +94,14 @@ const overAtoms = ({ inputs }: Context) => ({
   chunks: rowChunks(inputs.atoms.meta.count),
   unit: "atoms",
   size: rowsIn,
-  ...ON_DRIVER,
 });
-
-function addMarks(all: Int32Array, { first, voxels }: Marks): void {
-  const [from, to] = [new Int32Array(voxels.buffer), all.subarray(first / WORD)];
-  for (let word = 0; word < from.length; word++) to[word] |= from[word];
-}
 
 /** Undefined if no voxel is solid. */
 async function storeSolid(context: Context, grid: VoxelGrid) {
-  const words = new Int32Array(Math.ceil(voxelCount(grid) / WORD));
-  for await (const marked of context.map(occupancyTask, { shared: grid, ...overAtoms(context) })) {
-    addMarks(words, marked);
-  }
-  const voxels = new Uint8Array(words.buffer, 0, voxelCount(grid));
+  const voxels = new Uint8Array(voxelCount(grid));
+  const work = { shared: grid, ...overAtoms(context) };
+  for (const runs of await resultsOf(context, occupancyTask, work))
+    for (let at = 0; at < runs.length; at += 2) voxels.fill(1, runs[at], runs[at + 1]);
   solidify(voxels, grid);
   if (!voxels.includes(1)) return undefined;
   const shape = { type: "Uint8Array", rows: grid.counts[2], row: [layerOf(grid)] } as const;
@@ -130,7 +115,7 @@ export async function storeVoxelSurface(
   context: Context,
   grid: VoxelGrid,
 ): Promise<Measures | undefined> {
-  const { map, output } = context;
+  const { output } = context;
   const solid = await storeSolid(context, grid);
   if (!solid) return undefined;
   const field = { grid, distances: reserveDistances(output, grid) };
@@ -150,7 +135,7 @@ export async function storeVoxelSurface(
     ...over(layer, layers),
   }))
     measures.addVoxels(voxels);
-  for await (const atoms of map(atomsInSolidTask, { shared: field, ...overAtoms(context) }))
-    measures.addAtoms(atoms);
+  const ofAtoms = { shared: field, ...overAtoms(context) };
+  for (const atoms of await resultsOf(context, atomsInSolidTask, ofAtoms)) measures.addAtoms(atoms);
   return measures.result;
 }

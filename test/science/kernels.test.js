@@ -82,7 +82,7 @@ it("gathering finds just the atoms within the radius, however the blocks were so
   });
 });
 
-it("gathering passes over no atom where the atoms lie in order, and keeps that order", () => {
+it("gathering passes over no atom of a lattice, and its order does not depend on the other centres", () => {
   const ions = aluminium(6, { sigmaZ: 0.025 }).map((ion) => ion.slice(0, 3).map(Math.fround));
   const positions = new Float32Array(ions.flat());
   const blocks = sortIntoBlocks({ positions, types: Int32Array.from(ions.keys()) });
@@ -93,8 +93,28 @@ it("gathering passes over no atom where the atoms lie in order, and keeps that o
       const near = [...blocks.types].filter(
         (ion) => Math.hypot(ions[ion][0] - x, ions[ion][1] - y, ions[ion][2] - z) <= 2,
       );
-      expect([...neighbourhood.gather([x, y, z]).types]).toEqual(nonEmpty(near));
+      const gathered = [...neighbourhood.gather([x, y, z]).types];
+      expect(gathered.toSorted()).toEqual(nonEmpty(near).toSorted());
+      const alone = new Neighbourhood(blocks, 2, [[x, y, z]]).gather([x, y, z]);
+      expect([...alone.types]).toEqual(gathered);
     }
+  });
+});
+
+it.each([
+  { name: "lie in one plane", place: ([x, y]) => [x, y, 1], centre: [0.3, -0.2, 2] },
+  { name: "coincide", place: () => [1, 1, 1], centre: [0, 0, 0] },
+  { name: "lie past the last block", place: ([x, y, z]) => [x + 3e5, y, z], centre: [3e5, 1, 0] },
+])("gathering finds atoms that $name", ({ place, centre }) => {
+  const ions = randomIons([9, 9, 9], 5, uniform(3)).map((ion) => place(ion).map(Math.fround));
+  const types = Int32Array.from(ions.keys());
+  const blocks = sortIntoBlocks({ positions: new Float32Array(ions.flat()), types });
+  const near = [...types].filter(
+    (ion) => Math.hypot(...ions[ion].map((value, axis) => value - centre[axis])) <= 2,
+  );
+  scoped(() => {
+    const cloud = new Neighbourhood(blocks, 2, [centre]).gather(centre);
+    expect([...cloud.types].toSorted()).toEqual(nonEmpty(near).toSorted());
   });
 });
 
@@ -145,7 +165,7 @@ describe("exact sums", () => {
         kind.asProducts ? recipeFor(indices) : undefined,
         kind.isKept,
       );
-      const phasors = waves.measure(offPeak);
+      const phasors = waves.measure(offPeak.flat()).phasors;
       const amplitudeAt = (k) => Math.hypot(...Object.values(directSum(cloud, k)));
       const [gradient, scatter] = [new Array(9).fill(0), new Array(9).fill(0)];
       const addOuter = (sum, a, b) =>
@@ -247,7 +267,7 @@ describe("the coarse spectrum", () => {
         [1, -1, 1],
         [2, 0, 0],
       ].map((hkl) => reflection(turn(bunge([-30, 0, 0]), hkl)));
-      const scores = ask(scoresOf([scanOf(turned, axis, 90, Math.PI / 180)]))[0];
+      const scores = ask(scoresOf([scanOf(turned.flat(), axis, 90, Math.PI / 180)]))[0];
       expect(Math.abs(scores.indexOf(Math.max(...scores)) - 30)).toBeLessThanOrEqual(1);
       const exact = 3 * Math.log(1 + ions.length / 3);
       expect(scores[30]).toBeGreaterThan(exact + 3 * Math.log(0.75));

@@ -1,169 +1,177 @@
-/** Gathering a cloud, and measuring where its atoms lie. */
+/**
+ * Gathering a cloud from blocks of atoms. Each block's bounding box is cut into cells, and its atoms are sorted by z, y and
+ * then x of their cells. So the atoms of a sphere lie in a few runs, one for each row of cells that it meets.
+ */
 
-import { BOX_BYTES, POSITION_SUMS, RUN_ATOMS } from "../layout";
-import { add, all, greatest, held, mul, sub, total } from "./lanes";
+import { CELLS_A_SIDE, GATHERED_BLOCK_WORDS } from "../layout";
+import { add, all, held, loadAll, mul, ROUNDER, sub, total } from "./lanes";
 
-const RUN_BYTES: usize = 4 * RUN_ATOMS;
+const BLOCK_BYTES: usize = 4 * GATHERED_BLOCK_WORDS;
+/** Within a block's entry. */
+// prettier-ignore
+const LOW = 0, HIGH = 16, CELLS_PER_NM = 32, STARTS = 48;
+const CELLS: usize = CELLS_A_SIDE * CELLS_A_SIDE * CELLS_A_SIDE;
 
-/** For each set of lanes, their offsets in bytes, as integers at the front of a vector. */
-const OFFSETS = memory.data(16 * 16, 16);
+/** A box is taken as no thinner than this, in nm. */
+const THINNEST: f32 = 0.001;
+/** The cells of a sphere this much wider are searched, which is far more than rounding can misplace an atom. */
+const MARGIN: f32 = 1.001;
+
+/** For each set of lanes, the order of bytes that brings them to the front of a vector. */
+const TO_FRONT = memory.data(16 * 16, 16);
 for (let lanes: usize = 0; lanes < 16; lanes++) {
-  for (let lane: usize = 0, to = OFFSETS + 16 * lanes; lane < 4; lane++) {
+  for (let lane: usize = 0, to = TO_FRONT + 16 * lanes; lane < 4; lane++) {
     if (((lanes >> lane) & 1) === 0) continue;
-    store<usize>(to, 4 * lane);
+    store<u32>(to, 0x03020100 + 0x04040404 * <u32>lane);
     to += 4;
   }
 }
 
-/** Writes the least and the greatest value of a run to one axis of its box. */
-function boundRow(row: usize, axis: usize): void {
-  let low = v128.load(row),
+/** Whole cells, as integers, from offsets that are counted in cells. Anything outside the box goes to its edge. */
+function cellsAt(offsets: v128, last: v128, rounder: v128): v128 {
+  const whole = f32x4.floor(f32x4.pmin(last, f32x4.pmax(all(0), offsets)));
+  return i32x4.sub(add(whole, rounder), rounder);
+}
+
+function writeBox(positions: usize, atoms: usize, block: usize): void {
+  let low = v128.load(positions),
     high = low;
-  for (let at = row + 16; at < row + RUN_BYTES; at += 16) {
+  for (let at = positions; at < positions + 12 * atoms; at += 12) {
     low = f32x4.pmin(low, v128.load(at));
     high = f32x4.pmax(high, v128.load(at));
   }
-  store<f32>(axis, -greatest(f32x4.neg(low)));
-  store<f32>(axis, greatest(high), 16);
-}
-
-/** Writes the box of each run. The last is read to its full length, which can only make its box too large. */
-export function boundRuns(source: usize, stride: usize, atoms: i32, boxes: usize): void {
-  for (let run = source; run < source + 4 * <usize>atoms; run += RUN_BYTES, boxes += BOX_BYTES)
-    for (let axis: usize = 0; axis < 3; axis++) boundRow(run + axis * stride, boxes + 4 * axis);
-}
-
-/** The squared distance to a box. It is summed in the same order as an atom's, so no atom in the box comes out nearer. */
-function squaredGap(box: usize, centre: v128): f32 {
-  const gap = sub(f32x4.pmin(f32x4.pmax(centre, v128.load(box)), v128.load(box, 16)), centre);
-  const squares = mul(gap, gap);
-  return (
-    f32x4.extract_lane(squares, 0) + f32x4.extract_lane(squares, 1) + f32x4.extract_lane(squares, 2)
-  );
-}
-
-/** The floats that lie `offset` bytes past four addresses. */
-function picked(a: usize, b: usize, c: usize, d: usize, offset: usize): v128 {
-  const pair = v128.load32_lane(b + offset, v128.load32_zero(a + offset), 1);
-  return v128.load32_lane(d + offset, v128.load32_lane(c + offset, pair, 2), 3);
+  const sides = f32x4.pmax(all(THINNEST), sub(high, low));
+  v128.store(block, f32x4.replace_lane(low, 3, 0), LOW);
+  v128.store(block, f32x4.replace_lane(high, 3, 0), HIGH);
+  v128.store(block, f32x4.div(all(<f32>CELLS_A_SIDE), sides), CELLS_PER_NM);
 }
 
 /**
- * Copies the atoms within a sphere, as offsets from its centre. Returns the target's new count.
- * Both must have room for a run past their end.
+ * Sorts a block's atoms into the rows at `target`, and writes its entry. Those of one cell keep their order.
+ * `positions` are x, y, z triples, with room for one float more; `types` are 16 bits each, and `scratch` as long.
  */
-export function gather(
-  source: usize,
-  sourceStride: usize,
-  atoms: i32,
-  boxes: usize,
-  centreX: f32,
-  centreY: f32,
-  centreZ: f32,
-  radius: f32,
-  target: usize,
-  targetStride: usize,
-  count: i32,
-): i32 {
-  const cx = held(all(centreX)),
-    cy = held(all(centreY)),
-    cz = held(all(centreZ)),
-    centre = held(f32x4(centreX, centreY, centreZ, 0)),
-    limit = held(all(radius * radius)),
-    stride = held(i32x4.splat(16));
-  // Most atoms are outside, so the first loop only lists the addresses of those inside, in the target's first row.
-  const first = target + 4 * <usize>count,
-    end = source + 4 * <usize>atoms;
-  let listed = first;
-  for (let run = source; run < end; run += RUN_BYTES, boxes += BOX_BYTES) {
-    if (squaredGap(boxes, centre) > radius * radius) continue;
-    for (let at = run, addresses = i32x4.splat(<i32>run); at < run + RUN_BYTES; at += 16) {
-      const x = sub(v128.load(at), cx);
-      const y = sub(v128.load(at + sourceStride), cy);
-      const z = sub(v128.load(at + 2 * sourceStride), cz);
-      const inside = i32x4.bitmask(f32x4.le(add(add(mul(x, x), mul(y, y)), mul(z, z)), limit));
-      v128.store(listed, i32x4.add(addresses, v128.load(OFFSETS + 16 * <usize>inside)));
-      listed += 4 * <usize>popcnt(inside);
-      addresses = i32x4.add(addresses, stride);
-    }
-  }
-  while (listed > first && load<usize>(listed - 4) >= end) listed -= 4;
-  // They are copied in fours, so the list is filled up with an address that can be read.
-  v128.store(listed, i32x4.splat(<i32>source));
-  for (let to = first; to < listed; to += 16) {
-    const a = load<usize>(to),
-      b = load<usize>(to, 4),
-      c = load<usize>(to, 8),
-      d = load<usize>(to, 12);
-    v128.store(to, sub(picked(a, b, c, d, 0), cx));
-    v128.store(to + targetStride, sub(picked(a, b, c, d, sourceStride), cy));
-    v128.store(to + 2 * targetStride, sub(picked(a, b, c, d, 2 * sourceStride), cz));
-    v128.store(to + 3 * targetStride, picked(a, b, c, d, 3 * sourceStride));
-  }
-  return <i32>((listed - target) / 4);
-}
-
-/** Sums are taken in stretches of this many bytes, so that single precision loses nothing in a large cloud. */
-const STRETCH: usize = 2048;
-
-/** The sum of a row of a cloud, whose padding is 0. */
-export function sumRow(row: usize, atoms: i32): f64 {
-  let sum: f64 = 0;
-  for (let first: usize = 0; first < 4 * <usize>atoms; first += STRETCH) {
-    let part = all(0);
-    for (let at = first, end = min(first + STRETCH, 4 * <usize>atoms); at < end; at += 16)
-      part = add(part, v128.load(row + at));
-    sum += total(part);
-  }
-  return sum;
-}
-
-/** Σ a · b over two rows. */
-export function sumProducts(a: usize, b: usize, atoms: i32): f64 {
-  let sum: f64 = 0;
-  for (let first: usize = 0; first < 4 * <usize>atoms; first += STRETCH) {
-    let part = all(0);
-    for (let at = first, end = min(first + STRETCH, 4 * <usize>atoms); at < end; at += 16)
-      part = add(part, mul(v128.load(a + at), v128.load(b + at)));
-    sum += total(part);
-  }
-  return sum;
-}
-
-function addTotal(sums: usize, index: usize, part: v128): void {
-  store<f64>(sums + 8 * index, load<f64>(sums + 8 * index) + total(part));
-}
-
-/** Writes the sums over a cloud's positions that layout.ts lists. */
 // prettier-ignore
-export function sumPositions(cloud: usize, stride: usize, atoms: i32, sums: usize): void {
-  for (let at = sums; at < sums + 8 * <usize>POSITION_SUMS; at += 8) store<f64>(at, 0);
-  for (let first = cloud, last = cloud + 4 * <usize>atoms; first < last; first += STRETCH) {
-    let sx = all(0), sy = sx, sz = sx, xx = sx, xy = sx, xz = sx, yy = sx, yz = sx, zz = sx;
-    for (let at = first, end = min(first + STRETCH, last); at < end; at += 16) {
-      const x = v128.load(at), y = v128.load(at + stride), z = v128.load(at + 2 * stride);
-      sx = add(sx, x); sy = add(sy, y); sz = add(sz, z);
-      xx = add(xx, mul(x, x)); xy = add(xy, mul(x, y)); xz = add(xz, mul(x, z));
-      yy = add(yy, mul(y, y)); yz = add(yz, mul(y, z)); zz = add(zz, mul(z, z));
-    }
-    addTotal(sums, 0, sx); addTotal(sums, 1, sy); addTotal(sums, 2, sz);
-    addTotal(sums, 3, xx); addTotal(sums, 4, xy); addTotal(sums, 5, xz);
-    addTotal(sums, 6, yy); addTotal(sums, 7, yz); addTotal(sums, 8, zz);
+export function sortIntoCells(
+  positions: usize, types: usize, atoms: usize, scratch: usize, target: usize, stride: usize, block: usize,
+): void {
+  writeBox(positions, atoms, block);
+  const low = v128.load(block, LOW), perNm = v128.load(block, CELLS_PER_NM), starts = block + STARTS;
+  const last = held(all(<f32>(CELLS_A_SIDE - 1))), rounder = held(all(ROUNDER));
+  const steps = held(i32x4(4, 4 * CELLS_A_SIDE, 4 * CELLS_A_SIDE * CELLS_A_SIDE, 0));
+  // While atoms are counted, and then placed, cell c has the word after its own.
+  memory.fill(starts, 0, 4 * (CELLS + 1));
+  for (let atom: usize = 0; atom < atoms; atom++) {
+    const parts = i16x8.mul(cellsAt(mul(sub(v128.load(positions + 12 * atom), low), perNm), last, rounder), steps);
+    const cell = <usize>(i32x4.extract_lane(parts, 0) + i32x4.extract_lane(parts, 1) + i32x4.extract_lane(parts, 2));
+    store<u16>(scratch + 2 * atom, cell);
+    store<usize>(starts + cell, load<usize>(starts + cell, 4) + 4, 4);
+  }
+  store<usize>(starts, target);
+  for (let at = starts; at < starts + 4 * CELLS; at += 4) {
+    const bytes = load<usize>(at, 4);
+    store<usize>(at, target, 4);
+    target += bytes;
+  }
+  for (let atom: usize = 0; atom < atoms; atom++, positions += 12) {
+    const next = starts + <usize>load<u16>(scratch + 2 * atom), to = load<usize>(next, 4);
+    store<usize>(next, to + 4, 4);
+    store<u32>(to, load<u32>(positions));
+    store<u32>(to + stride, load<u32>(positions, 4));
+    store<u32>(to + 2 * stride, load<u32>(positions, 8));
+    store<f32>(to + 3 * stride, <f32>load<u16>(types + 2 * atom));
   }
 }
 
-/** Half-way between the least and the greatest of some values. */
-export function midrange(values: usize, count: i32): f32 {
-  let low = v128.load32_splat(values),
-    high = low;
-  let at = values;
-  for (; at + 16 <= values + 4 * <usize>count; at += 16) {
-    low = f32x4.pmin(low, v128.load(at));
-    high = f32x4.pmax(high, v128.load(at));
+function isReached(block: usize, centre: v128, reach: f32): bool {
+  const nearest = f32x4.pmin(f32x4.pmax(centre, v128.load(block, LOW)), v128.load(block, HIGH));
+  return total(mul(sub(nearest, centre), sub(nearest, centre))) <= reach * reach;
+}
+
+/** The atoms of all the blocks that a sphere meets. */
+// prettier-ignore
+export function atomsReached(blocks: usize, count: usize, x: f32, y: f32, z: f32, radius: f32): usize {
+  let bytes: usize = 0;
+  for (let block = blocks; block < blocks + BLOCK_BYTES * count; block += BLOCK_BYTES) {
+    if (isReached(block, f32x4(x, y, z, 0), MARGIN * radius))
+      bytes += load<usize>(block + 4 * CELLS, STARTS) - load<usize>(block, STARTS);
   }
-  for (; at < values + 4 * <usize>count; at += 4) {
-    low = f32x4.pmin(low, v128.load32_splat(at));
-    high = f32x4.pmax(high, v128.load32_splat(at));
+  return bytes / 4;
+}
+
+/** The runs that a sphere meets in one block: for each, its first address and its end. There is room for four more. */
+const RUNS = memory.data(8 * CELLS_A_SIDE * CELLS_A_SIDE + 32, 16);
+const PLACES = memory.data(32, 16);
+
+/** The squares of the distances from a coordinate to the cells `first`, and so on up to `first` + 3, along one axis. */
+function squaredGaps(block: usize, axis: usize, coordinate: f32, first: i32): v128 {
+  const perNm = loadAll(block + CELLS_PER_NM + 4 * axis);
+  const own = mul(sub(all(coordinate), loadAll(block + LOW + 4 * axis)), perNm);
+  const start = add(all(<f32>first), f32x4(0, 1, 2, 3));
+  const gap = f32x4.div(sub(f32x4.pmin(f32x4.pmax(own, start), add(start, all(1))), own), perNm);
+  return mul(gap, gap);
+}
+
+/** Lists the `RUNS`, and returns their end. Four rows of cells are taken at a time. */
+// prettier-ignore
+function listRuns(block: usize, x: f32, y: f32, z: f32, reach: f32): usize {
+  const perNm = loadAll(block + CELLS_PER_NM), own = mul(sub(all(x), loadAll(block + LOW)), perNm);
+  const last = held(all(<f32>(CELLS_A_SIDE - 1))), rounder = held(all(ROUNDER));
+  let runs = RUNS;
+  for (let layer = 0; layer < CELLS_A_SIDE; layer++) {
+    const left = reach * reach - f32x4.extract_lane(squaredGaps(block, 2, z, layer), 0);
+    for (let row = 0; left >= 0 && row < CELLS_A_SIDE; row += 4) {
+      const rest = sub(all(left), squaredGaps(block, 1, y, row)), chord = mul(f32x4.sqrt(rest), perNm);
+      const from = sub(own, chord), to = add(own, chord);
+      const isMet = v128.and(f32x4.ge(to, all(0)), f32x4.le(from, all(<f32>CELLS_A_SIDE)));
+      v128.store(PLACES, cellsAt(from, last, rounder));
+      v128.store(PLACES, cellsAt(to, last, rounder), 16);
+      for (let lanes = i32x4.bitmask(isMet); lanes; lanes &= lanes - 1, runs += 8) {
+        const lane = ctz(lanes), starts = block + 4 * CELLS_A_SIDE * (CELLS_A_SIDE * layer + row + lane);
+        store<usize>(runs, load<usize>(starts + 4 * load<usize>(PLACES + 4 * lane), STARTS));
+        store<usize>(runs, load<usize>(starts + 4 * load<usize>(PLACES + 4 * lane, 16), STARTS + 4), 4);
+      }
+    }
   }
-  return 0.5 * (greatest(high) - greatest(f32x4.neg(low)));
+  return runs;
+}
+
+function toFront(values: v128, order: v128): v128 {
+  return ASC_FEATURE_RELAXED_SIMD
+    ? i8x16.relaxed_swizzle(values, order)
+    : i8x16.swizzle(values, order);
+}
+
+/** Copies those of four atoms that are within the sphere and among the `lanes`. Returns where the next one goes. */
+// prettier-ignore
+function copyInside(
+  at: usize, stride: usize, cx: v128, cy: v128, cz: v128, limit: v128, lanes: i32, to: usize, toStride: usize,
+): usize {
+  const x = sub(v128.load(at), cx), y = sub(v128.load(at + stride), cy), z = sub(v128.load(at + 2 * stride), cz);
+  const inside = lanes & i32x4.bitmask(f32x4.le(add(add(mul(x, x), mul(y, y)), mul(z, z)), limit));
+  const order = v128.load(TO_FRONT + 16 * <usize>inside);
+  v128.store(to, toFront(x, order));
+  v128.store(to + toStride, toFront(y, order));
+  v128.store(to + 2 * toStride, toFront(z, order));
+  v128.store(to + 3 * toStride, toFront(v128.load(at + 3 * stride), order));
+  return to + 4 * <usize>popcnt(inside);
+}
+
+/** Copies the atoms within a sphere, as offsets from its centre, and returns their count. All rows have room for four more. */
+// prettier-ignore
+export function gather(
+  blocks: usize, count: usize, stride: usize, x: f32, y: f32, z: f32, radius: f32, target: usize, targetStride: usize,
+): usize {
+  let to = target;
+  for (let block = blocks; block < blocks + BLOCK_BYTES * count; block += BLOCK_BYTES) {
+    if (!isReached(block, f32x4(x, y, z, 0), MARGIN * radius)) continue;
+    const runsEnd = listRuns(block, x, y, z, MARGIN * radius);
+    const cx = held(all(x)), cy = held(all(y)), cz = held(all(z)), limit = held(all(radius * radius));
+    for (let run = RUNS; run < runsEnd; run += 8) {
+      const end = load<usize>(run, 4);
+      let at = load<usize>(run);
+      for (; at + 16 < end; at += 16) to = copyInside(at, stride, cx, cy, cz, limit, 15, to, targetStride);
+      to = copyInside(at, stride, cx, cy, cz, limit, (1 << <i32>((end - at) / 4)) - 1, to, targetStride);
+    }
+  }
+  return (to - target) / 4;
 }

@@ -1,7 +1,10 @@
-export { extractRows } from "./extract";
-export { transformLines } from "./fft";
-export { boundRuns, gather, midrange, sumPositions, sumProducts, sumRow } from "./gather";
+export { midrange, sumPositions, sumProducts, sumRow } from "./extent";
+export { extractFixedRows, extractRows } from "./extract";
+export { transformFixedLines, transformLines } from "./fft";
+export { fixStencils, heaviestRow, scaleLines, spreadFixed } from "./fixed-spread";
+export { atomsReached, gather, sortIntoCells } from "./gather";
 export { planeMaxima } from "./peaks";
+export { residualMoments } from "./residuals";
 export {
   convolveRows,
   countHits,
@@ -15,4 +18,4 @@ export { imageDifferences, interpolate, project, raiseImage, reweigh } from "./s
 export { describeSpectrum, findMaxima, powersAt, scanAboutAxis } from "./spectrum";
 export { foldGrid, makeAdvances, makeWaves, prepareSpread, spread } from "./spread";
 export { planeMoments, sumMoments } from "./sums";
-export { residualMoments, sumWaves } from "./waves";
+export { sumWaves } from "./waves";

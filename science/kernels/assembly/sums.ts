@@ -1,11 +1,10 @@
 /** Exact sums over a cloud's atoms, four at a time, for F and its gradient. */
 
-import { WAVE_STRETCH_BYTES, WEIGHT_ROW } from "../layout";
+import { WEIGHT_ROW } from "../layout";
+import { WAVE, writeWave } from "./half-turns";
 import { add, addTo, all, cosine, loadAll, mul, total, wrap } from "./lanes";
-import { directWave } from "./waves";
+import { STRETCH } from "./waves";
 
-const STRETCH: usize = WAVE_STRETCH_BYTES;
-const WAVE = memory.data(2 * WAVE_STRETCH_BYTES, 16);
 const SUMS = memory.data(10 * 16, 16);
 
 // prettier-ignore
@@ -13,8 +12,7 @@ function addWave(from: usize, end: usize, stride: usize): void {
   let c0 = v128.load(SUMS), s0 = v128.load(SUMS, 16), cx = v128.load(SUMS, 32), sx = v128.load(SUMS, 48),
     cy = v128.load(SUMS, 64), sy = v128.load(SUMS, 80), cz = v128.load(SUMS, 96), sz = v128.load(SUMS, 112);
   for (let at = from, wave = WAVE; at < end; at += 16, wave += 32) {
-    const weight = v128.load(at + <usize>WEIGHT_ROW * stride);
-    const c = mul(v128.load(wave), weight), s = mul(v128.load(wave, 16), weight);
+    const c = v128.load(wave), s = v128.load(wave, 16);
     const x = v128.load(at), y = v128.load(at + stride), z = v128.load(at + 2 * stride);
     c0 = add(c0, c); s0 = add(s0, s);
     cx = add(cx, mul(c, x)); sx = add(sx, mul(s, x));
@@ -31,7 +29,7 @@ export function sumMoments(cloud: usize, stride: usize, atoms: i32, sums: usize)
   const last = cloud + 16 * <usize>((atoms + 3) >> 2);
   for (let from = cloud; from < last; from += STRETCH) {
     const end = min(from + STRETCH, last);
-    directWave(from, end, stride, sums, WAVE, 0);
+    writeWave(from, end, stride, sums, from + <usize>WEIGHT_ROW * stride);
     addWave(from, end, stride);
   }
   for (let at = SUMS; at < SUMS + 128; at += 16, sums += 4) store<f32>(sums, total(v128.load(at)));

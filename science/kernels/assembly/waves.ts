@@ -1,191 +1,181 @@
 /**
- * Exact sums at many k together, most of whose waves exp(2πi k·r) are products of the others'. Atoms are taken a stretch
- * at a time. A stretch's waves lie one after another, each as a cosine and a sine for every four atoms.
+ * Sums over the atoms at many k together, most of whose waves exp(2πi k·r) are products of the others'. Atoms are taken a
+ * stretch at a time. A stretch's waves lie one after another, each as eight cosines and eight sines in 16 bits.
  */
 
 import {
+  CLOUD_PADDING,
   RECIPE_STEP_WORDS,
-  RESIDUAL_MOMENTS,
-  RESIDUAL_TERM_WORDS,
-  WAVE_STRETCH_BYTES,
+  WAVE_BYTES,
+  WAVE_STRETCH_ATOMS,
   WEIGHT_ROW,
 } from "../layout";
-import { add, addTo, all, cosine, loadAll, mul, sine, sub, total, wrap } from "./lanes";
+import {
+  addProducts,
+  AMPLITUDE,
+  highFloats,
+  lowFloats,
+  minus,
+  narrowed,
+  plus,
+  times,
+} from "./fixed";
+import { WAVE, writeWave } from "./half-turns";
+import { add, addTo, all, held, mul, total } from "./lanes";
 
-const STRETCH: usize = WAVE_STRETCH_BYTES;
-const WAVE_BYTES: usize = 2 * WAVE_STRETCH_BYTES;
+/** Of a row of the cloud. A wave takes as many bytes for each atom as a float does. */
+export const STRETCH: usize = 4 * WAVE_STRETCH_ATOMS;
 const STEP_BYTES: usize = 4 * RECIPE_STEP_WORDS;
-const TERM_BYTES: usize = 4 * RESIDUAL_TERM_WORDS;
 
-/** A stretch's residuals: the three components of u for every four atoms. Then the lanes of their moments. */
-const RESIDUALS = memory.data(3 * WAVE_STRETCH_BYTES, 16);
-const MOMENTS = memory.data(16 * RESIDUAL_MOMENTS, 16);
+const OPPOSITE = memory.data(WAVE_BYTES, 16);
+/** The amplitude of each atom of a stretch: 0 for the padding. */
+const AMPLITUDES = memory.data(WAVE_BYTES, 16);
 
-/** Adds a cosine and a sine to those at `sum`, unless that is 0. */
-function addPair(sum: usize, c: v128, s: v128): void {
-  if (!sum) return;
-  addTo(sum, c);
-  addTo(sum + 16, s);
+/** The end of a cloud's first row, with its padding. */
+export function endOf(cloud: usize, atoms: i32): usize {
+  return cloud + 4 * <usize>((atoms + CLOUD_PADDING - 1) & -CLOUD_PADDING);
 }
 
-/** Writes exp(2πi k·r) for each atom of a stretch, and adds them to `sum`. */
-export function directWave(
-  from: usize,
-  end: usize,
-  stride: usize,
-  k: usize,
-  wave: usize,
-  sum: usize,
-): void {
-  const kx = loadAll(k),
-    ky = loadAll(k + 4),
-    kz = loadAll(k + 8);
-  for (let at = from, to = wave; at < end; at += 16, to += 32) {
-    const along = add(mul(v128.load(at), kx), mul(v128.load(at + stride), ky));
-    v128.store(to, wrap(add(along, mul(v128.load(at + 2 * stride), kz))));
-  }
-  // A loop of its own: the processor overlaps short chains of work better than one long one.
-  let cosines = all(0),
-    sines = all(0);
-  for (let to = wave; to < wave + 2 * (end - from); to += 32) {
-    const turns = v128.load(to);
-    const c = cosine(turns),
-      s = sine(turns);
-    v128.store(to, c);
-    v128.store(to, s, 16);
-    cosines = add(cosines, c);
-    sines = add(sines, s);
-  }
-  addPair(sum, cosines, sines);
+function addPair(sum: usize, cosines: v128, sines: v128): void {
+  addTo(sum, f32x4.convert_i32x4_s(cosines));
+  addTo(sum + 16, f32x4.convert_i32x4_s(sines));
 }
 
-/** The same for the wave of a + b, a − b or −a − b, as a product. Each is compiled to a loop of its own. */
+function putSixteen(wave: usize, c: v128, s: v128, nextC: v128, nextS: v128): void {
+  v128.store(wave, c);
+  v128.store(wave, s, 16);
+  v128.store(wave, nextC, 32);
+  v128.store(wave, nextS, 48);
+}
+
+/** Rounds the `WAVE` to 16 bits, and adds it to `sum`. */
 // prettier-ignore
-function productWave(a: usize, isMinusA: bool, b: usize, isMinusB: bool, wave: usize, bytes: usize, sum: usize): void {
+function directWave(wave: usize, bytes: usize, ones: v128, sum: usize): void {
   let cosines = all(0), sines = all(0);
-  for (const end = wave + bytes; wave < end; wave += 32, a += 32, b += 32) {
-    const ca = v128.load(a), sa = v128.load(a, 16), cb = v128.load(b), sb = v128.load(b, 16);
-    const c = isMinusA === isMinusB ? sub(mul(ca, cb), mul(sa, sb)) : add(mul(ca, cb), mul(sa, sb));
-    const first = isMinusA ? sub(all(0), mul(sa, cb)) : mul(sa, cb);
-    const s = isMinusB ? sub(first, mul(ca, sb)) : add(first, mul(ca, sb));
-    v128.store(wave, c);
-    v128.store(wave, s, 16);
-    cosines = add(cosines, c);
-    sines = add(sines, s);
+  for (let at: usize = 0; at < bytes; at += 32) {
+    const c = narrowed(v128.load(2 * at, WAVE), v128.load(2 * at, WAVE + 32));
+    const s = narrowed(v128.load(2 * at, WAVE + 16), v128.load(2 * at, WAVE + 48));
+    v128.store(wave + at, c);
+    v128.store(wave + at, s, 16);
+    cosines = addProducts(cosines, c, ones);
+    sines = addProducts(sines, s, ones);
   }
   addPair(sum, cosines, sines);
 }
 
-/** Writes a stretch's waves in the order of the recipe. Unless `sums` is 0, it adds them up there, with no weights. */
+/** The same for the wave of a + b, as a product. Sixteen atoms go together. */
 // prettier-ignore
-function makeStretch(
+function waveOfSum(a: usize, b: usize, wave: usize, bytes: usize, ones: v128, sum: usize): void {
+  let cosines = all(0), sines = all(0);
+  for (const end = wave + bytes; wave < end; wave += 64, a += 64, b += 64) {
+    let ca = v128.load(a), sa = v128.load(a, 16), cb = v128.load(b), sb = v128.load(b, 16);
+    const c = minus(times(ca, cb), times(sa, sb)), s = plus(times(sa, cb), times(ca, sb));
+    ca = v128.load(a, 32); sa = v128.load(a, 48); cb = v128.load(b, 32); sb = v128.load(b, 48);
+    const d = minus(times(ca, cb), times(sa, sb)), t = plus(times(sa, cb), times(ca, sb));
+    putSixteen(wave, c, s, d, t);
+    cosines = addProducts(addProducts(cosines, c, ones), d, ones);
+    sines = addProducts(addProducts(sines, s, ones), t, ones);
+  }
+  addPair(sum, cosines, sines);
+}
+
+/** And of a − b. It is written out, since the compiler would merge two copies of one loop, and branch within it. */
+// prettier-ignore
+function waveOfDifference(a: usize, b: usize, wave: usize, bytes: usize, ones: v128, sum: usize): void {
+  let cosines = all(0), sines = all(0);
+  for (const end = wave + bytes; wave < end; wave += 64, a += 64, b += 64) {
+    let ca = v128.load(a), sa = v128.load(a, 16), cb = v128.load(b), sb = v128.load(b, 16);
+    const c = plus(times(ca, cb), times(sa, sb)), s = minus(times(sa, cb), times(ca, sb));
+    ca = v128.load(a, 32); sa = v128.load(a, 48); cb = v128.load(b, 32); sb = v128.load(b, 48);
+    const d = plus(times(ca, cb), times(sa, sb)), t = minus(times(sa, cb), times(ca, sb));
+    putSixteen(wave, c, s, d, t);
+    cosines = addProducts(addProducts(cosines, c, ones), d, ones);
+    sines = addProducts(addProducts(sines, s, ones), t, ones);
+  }
+  addPair(sum, cosines, sines);
+}
+
+/** Writes the wave of −a, which is returned. */
+function opposite(a: usize, bytes: usize): usize {
+  for (let at: usize = 0; at < bytes; at += 32) {
+    v128.store(OPPOSITE + at, v128.load(a + at));
+    v128.store(OPPOSITE + at, i16x8.neg(v128.load(a + at, 16)), 16);
+  }
+  return OPPOSITE;
+}
+
+/** Writes the `AMPLITUDES`, and tells whether all of a stretch's atoms have the weight 1. */
+function readWeights(from: usize, end: usize): bool {
+  const one = held(all(1)),
+    amplitude = held(all(AMPLITUDE));
+  let arePlain = i32x4.splat(-1);
+  for (let at = from, to = AMPLITUDES; at < end; at += 16, to += 16) {
+    const isPadding = f32x4.eq(v128.load(at), all(0));
+    v128.store(to, v128.andnot(amplitude, isPadding));
+    arePlain = v128.and(arePlain, v128.or(isPadding, f32x4.eq(v128.load(at), one)));
+  }
+  return i32x4.all_true(arePlain);
+}
+
+// prettier-ignore
+function addWeighted(weights: usize, end: usize, wave: usize, sum: usize): void {
+  let cosines = all(0), sines = all(0);
+  for (; weights < end; weights += 32, wave += 32) {
+    const low = v128.load(weights), high = v128.load(weights, 16), c = v128.load(wave), s = v128.load(wave, 16);
+    cosines = add(cosines, add(mul(lowFloats(c), low), mul(highFloats(c), high)));
+    sines = add(sines, add(mul(lowFloats(s), low), mul(highFloats(s), high)));
+  }
+  addTo(sum, cosines);
+  addTo(sum + 16, sines);
+}
+
+/** Writes a stretch's waves in the order of the recipe, and adds them to the `sums`, with the atoms' weights. */
+// prettier-ignore
+export function makeStretch(
   from: usize, end: usize, stride: usize, vectors: usize, recipe: usize, count: usize, waves: usize, sums: usize,
 ): void {
+  const toWeights = <usize>WEIGHT_ROW * stride, bytes = end - from;
+  const isPlain = readWeights(from + toWeights, end + toWeights);
+  const ones = held(i16x8.splat(isPlain ? 1 : 0));
   for (let step = recipe; step < recipe + STEP_BYTES * count; step += STEP_BYTES) {
     const index = load<usize>(step);
     const greater = max(load<i32>(step, 4), load<i32>(step, 8)), lesser = min(load<i32>(step, 4), load<i32>(step, 8));
-    const a = waves + WAVE_BYTES * <usize>(abs(greater) - 1), b = waves + WAVE_BYTES * <usize>(abs(lesser) - 1);
-    const wave = waves + WAVE_BYTES * index, sum: usize = sums ? sums + 32 * index : 0, bytes: usize = 2 * (end - from);
-    if (greater === 0) directWave(from, end, stride, vectors + 12 * index, wave, sum);
-    else if (lesser > 0) productWave(a, false, b, false, wave, bytes, sum);
-    else if (greater > 0) productWave(a, false, b, true, wave, bytes, sum);
-    else productWave(a, true, b, true, wave, bytes, sum);
+    const a = waves + WAVE_BYTES * (abs(greater) - 1), b = waves + WAVE_BYTES * (abs(lesser) - 1);
+    const wave = waves + <usize>WAVE_BYTES * index, sum = sums + 32 * index;
+    if (greater === 0) {
+      writeWave(from, end, stride, vectors + 12 * index, AMPLITUDES);
+      directWave(wave, bytes, ones, sum);
+    } else if (lesser > 0) waveOfSum(a, b, wave, bytes, ones, sum);
+    else waveOfDifference(greater > 0 ? a : opposite(a, bytes), b, wave, bytes, ones, sum);
+    if (!isPlain) addWeighted(from + toWeights, end + toWeights, wave, sum);
   }
 }
 
-function areAllOne(from: usize, end: usize): bool {
-  let are = i32x4.splat(-1);
-  for (let at = from; at < end; at += 16) are = v128.and(are, f32x4.eq(v128.load(at), all(1)));
-  return i32x4.all_true(are);
-}
-
-function addWeighted(weights: usize, end: usize, wave: usize, sum: usize): void {
-  let cosines = all(0),
-    sines = all(0);
-  for (; weights < end; weights += 16, wave += 32) {
-    cosines = add(cosines, mul(v128.load(wave), v128.load(weights)));
-    sines = add(sines, mul(v128.load(wave, 16), v128.load(weights)));
+/** Writes each wave's amplitude, which falls a little with each product. */
+function writeAmplitudes(recipe: usize, count: usize, amplitudes: usize): void {
+  for (let step = recipe; step < recipe + STEP_BYTES * count; step += STEP_BYTES) {
+    const a = amplitudes + 4 * (abs(load<i32>(step, 4)) - 1),
+      b = amplitudes + 4 * (abs(load<i32>(step, 8)) - 1);
+    const amplitude = load<i32>(step, 4) === 0 ? AMPLITUDE : (load<f32>(a) * load<f32>(b)) / 32768;
+    store<f32>(amplitudes + 4 * load<usize>(step), amplitude);
   }
-  addPair(sum, cosines, sines);
 }
 
 /**
- * Writes Σ w cos 2πk·r and Σ w sin 2πk·r for each of `count` vectors. `sums` has room for four times as much. If
- * `isKept`, the waves of all stretches stay in `waves`; otherwise each stretch overwrites the last.
+ * Writes Σ w cos 2πk·r and Σ w sin 2πk·r for each of `count` vectors, and the amplitude of its wave. `sums` has room for
+ * four times as much. If `isKept`, the waves of all stretches stay in `waves`; otherwise each stretch overwrites the last.
  */
 // prettier-ignore
 export function sumWaves(
-  cloud: usize, stride: usize, atoms: i32, vectors: usize, recipe: usize, count: usize, waves: usize, isKept: bool, sums: usize,
+  cloud: usize, stride: usize, atoms: i32, vectors: usize, recipe: usize, count: usize, waves: usize, isKept: bool,
+  amplitudes: usize, sums: usize,
 ): void {
   for (let at = sums; at < sums + 32 * count; at += 16) v128.store(at, all(0));
-  const last = cloud + 16 * <usize>((atoms + 3) >> 2), toWeights = <usize>WEIGHT_ROW * stride;
-  for (let from = cloud; from < last; from += STRETCH) {
-    const end = min(from + STRETCH, last);
-    const isPlain = areAllOne(from + toWeights, end + toWeights);
-    makeStretch(from, end, stride, vectors, recipe, count, waves, isPlain ? sums : 0);
-    for (let index: usize = 0; !isPlain && index < count; index++)
-      addWeighted(from + toWeights, end + toWeights, waves + WAVE_BYTES * index, sums + 32 * index);
-    if (isKept) waves += WAVE_BYTES * count;
+  for (let from = cloud, last = endOf(cloud, atoms); from < last; from += STRETCH) {
+    makeStretch(from, min(from + STRETCH, last), stride, vectors, recipe, count, waves, sums);
+    if (isKept) waves += <usize>WAVE_BYTES * count;
   }
-  for (let index: usize = 0; index < 2 * count; index++) store<f32>(sums + 4 * index, total(v128.load(sums + 16 * index)));
-}
-
-/** Writes u for a stretch's atoms. Eight go together, to share the terms' loads; any past the end give what is never read. */
-// prettier-ignore
-function makeResiduals(waves: usize, bytes: usize, terms: usize, last: usize): void {
-  for (let at = waves, to = RESIDUALS; at < waves + bytes; at += 64, to += 96) {
-    let ax = all(0), ay = all(0), az = all(0), bx = all(0), by = all(0), bz = all(0);
-    for (let term = terms; term < last; term += TERM_BYTES) {
-      const wave = at + WAVE_BYTES * load<usize>(term);
-      const p = v128.load32_splat(term, 4), q = v128.load32_splat(term, 8);
-      const a = add(mul(v128.load(wave), p), mul(v128.load(wave, 16), q));
-      const b = add(mul(v128.load(wave, 32), p), mul(v128.load(wave, 48), q));
-      const x = v128.load32_splat(term, 12), y = v128.load32_splat(term, 16), z = v128.load32_splat(term, 20);
-      ax = add(ax, mul(a, x)); ay = add(ay, mul(a, y)); az = add(az, mul(a, z));
-      bx = add(bx, mul(b, x)); by = add(by, mul(b, y)); bz = add(bz, mul(b, z));
-    }
-    v128.store(to, ax); v128.store(to, ay, 16); v128.store(to, az, 32);
-    v128.store(to, bx, 48); v128.store(to, by, 64); v128.store(to, bz, 80);
-  }
-}
-
-/** Adds a row of an outer product to three of the moments. */
-function addRow(first: usize, factor: v128, x: v128, y: v128, z: v128): void {
-  addTo(MOMENTS + 16 * first, mul(factor, x));
-  addTo(MOMENTS + 16 * first + 16, mul(factor, y));
-  addTo(MOMENTS + 16 * first + 32, mul(factor, z));
-}
-
-// prettier-ignore
-function addMoments(from: usize, end: usize, stride: usize): void {
-  for (let at = from, u = RESIDUALS; at < end; at += 16, u += 48) {
-    const weight = v128.load(at + <usize>WEIGHT_ROW * stride);
-    const x = mul(v128.load(u), weight), y = mul(v128.load(u, 16), weight), z = mul(v128.load(u, 32), weight);
-    addRow(0, v128.load(at), x, y, z);
-    addRow(3, v128.load(at + stride), x, y, z);
-    addRow(6, v128.load(at + 2 * stride), x, y, z);
-    addRow(9, x, x, y, z);
-    addTo(MOMENTS + 16 * 12, mul(y, y));
-    addTo(MOMENTS + 16 * 13, mul(y, z));
-    addTo(MOMENTS + 16 * 14, mul(z, z));
-  }
-}
-
-/** Writes the moments of u = w Σ (p cos 2πk·r + q sin 2πk·r) g over some terms, after `sumWaves` with the same arguments. */
-// prettier-ignore
-export function residualMoments(
-  cloud: usize, stride: usize, atoms: i32, vectors: usize, recipe: usize, count: usize, waves: usize, isKept: bool,
-  terms: usize, termCount: usize, moments: usize,
-): void {
-  const momentsEnd = MOMENTS + 16 * <usize>RESIDUAL_MOMENTS;
-  for (let at = MOMENTS; at < momentsEnd; at += 16) v128.store(at, all(0));
-  const last = cloud + 16 * <usize>((atoms + 3) >> 2);
-  for (let from = cloud; from < last; from += STRETCH) {
-    const end = min(from + STRETCH, last);
-    if (!isKept) makeStretch(from, end, stride, vectors, recipe, count, waves, 0);
-    makeResiduals(waves, 2 * (end - from), terms, terms + TERM_BYTES * termCount);
-    addMoments(from, end, stride);
-    if (isKept) waves += WAVE_BYTES * count;
-  }
-  for (let at = MOMENTS; at < momentsEnd; at += 16, moments += 4) store<f32>(moments, total(v128.load(at)));
+  writeAmplitudes(recipe, count, amplitudes);
+  for (let index: usize = 0; index < 2 * count; index++)
+    store<f32>(sums + 4 * index, total(v128.load(sums + 16 * index)) / load<f32>(amplitudes + 4 * (index >> 1)));
 }
