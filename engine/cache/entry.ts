@@ -93,12 +93,14 @@ export class StoredEntry implements Entry {
     return found;
   }
 
-  read(name: string, start = 0, end = this.dataset(name).rows): NumberArray {
+  /** @param room Takes the rows, in place of a new array. */
+  read(name: string, start = 0, end = this.dataset(name).rows, room?: NumberArray): NumberArray {
     const [shape, { file }] = [this.dataset(name) as Shape, this];
     if (!(start >= 0 && end >= start && end <= shape.rows && Number.isInteger(start)))
       throw new Error(`rows ${start} to ${end} are outside data/${name}, which has ${shape.rows}`);
     const width = widthOf(shape);
-    const whole = new ARRAYS[shape.type]((end - start) * width);
+    const length = (end - start) * width;
+    const whole = room?.subarray(0, length) ?? new ARRAYS[shape.type](length);
     if (file instanceof EntryFile) {
       file.read(name, start * rowBytesOf(shape), bytesOf(whole));
       return whole;
@@ -119,12 +121,20 @@ export class StoredEntry implements Entry {
     }
   }
 
+  /** The same in two arrays that take turns, so each slab lasts until the next but one. That spares the collector gigabytes. */
+  *passingSlabs(name: string): Generator<NumberArray> {
+    const [{ rows }, step] = [this.dataset(name), this.#slabRows(name)];
+    const rooms: (NumberArray | undefined)[] = [];
+    for (let from = 0, turn = 0; from < rows; from += step, turn = 1 - turn)
+      yield (rooms[turn] = this.read(name, from, Math.min(rows, from + step), rooms[turn]));
+  }
+
   /** Reads all the data, and throws unless it is what was written. HDF5 itself would not notice. */
   verify(): void {
     for (const { name, sha256, segmentBytes } of this.content.datasets) {
       const digests: string[] = [];
       let [hash, room] = [createHash("sha256"), segmentBytes ?? Infinity];
-      for (const slab of this.slabs(name)) {
+      for (const slab of this.passingSlabs(name)) {
         let bytes = bytesOf(slab);
         while (bytes.length > room) {
           digests.push(hash.update(bytes.subarray(0, room)).digest("hex"));

@@ -44,7 +44,7 @@ async function copyStored(
   const hash = cache.isSeenSound(source) ? undefined : createHash("sha256");
   let writing = Promise.resolve();
   await withEntries({ source }, async (entries) => {
-    for (const slab of entries.source.slabs(FILE_DATASET)) {
+    for (const slab of entries.source.passingSlabs(FILE_DATASET)) {
       hash?.update(bytesOf(slab));
       await writing;
       signal.throwIfAborted();

@@ -1,4 +1,5 @@
 import { existsSync, rmSync } from "node:fs";
+import { basename } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { namesIn } from "../../base/files.js";
 import type { Cache } from "../cache/cache.js";
@@ -37,8 +38,8 @@ export interface Computation {
 
 /** A batch of so few chunks, of a step with less input than half a million atoms, is over before a worker has started. */
 const LIGHT = { chunks: 2, inputBytes: 2 ** 23 };
-/** Removing so many files takes some hundredths of a second. A large map leaves 20,000 checkpoints and parts. */
-const REMOVED_A_TASK = 256;
+/** Removing so many files takes some hundredths of a second. A large map leaves thousands of checkpoints, and gigabytes of scratch. */
+const REMOVED_A_TASK = { checkpoints: 256, scratch: 32 };
 
 const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 
@@ -126,21 +127,14 @@ class StepServices implements Services {
     }
   }
 
-  /** The workers take all but the last few. */
-  async removeCheckpoints(): Promise<void> {
-    const [names, chunks] = [namesIn(this.checkpointFolder), [] as string[][]];
-    while (names.length > REMOVED_A_TASK) chunks.push(names.splice(-REMOVED_A_TASK));
-    if (chunks.length > 0) {
-      const work = {
-        shared: this.checkpointFolder,
-        chunks,
-        unit: "files",
-        size: () => REMOVED_A_TASK,
-      };
-      const removing = this.#map(requestOf(removalTask, { ...work, ...OWN_FILES }));
-      while (!(await removing.next()).done);
-    }
-    rmSync(this.checkpointFolder, { recursive: true, force: true });
+  /** Has the workers remove all but the last few of some files in a folder. */
+  async thinOut(folder: string, names: string[], each: number): Promise<void> {
+    const chunks: string[][] = [];
+    while (names.length > each) chunks.push(names.splice(-each));
+    if (chunks.length === 0) return;
+    const work = { shared: folder, chunks, unit: "files", size: () => each };
+    const removing = this.#map(requestOf(removalTask, { ...work, ...OWN_FILES }));
+    while (!(await removing.next()).done);
   }
 
   /** The results that an earlier attempt left, by chunk. */
@@ -177,6 +171,9 @@ export async function compute(computation: Computation): Promise<EntryAddress> {
     try {
       const ran = await hosts.run(node.step, assignment, services, signal);
       account.addSerial(ran.processorSeconds);
+      const left = namesIn(scratch).filter((name) => name !== basename(path));
+      // What Ctrl-C keeps them from removing goes with the folder.
+      await services.thinOut(scratch, left, REMOVED_A_TASK.scratch).catch(() => undefined);
       return ran.record;
     } finally {
       // A file that changed under the step explains whatever else went wrong.
@@ -184,7 +181,9 @@ export async function compute(computation: Computation): Promise<EntryAddress> {
     }
   });
   try {
-    await services.removeCheckpoints();
+    const folder = services.checkpointFolder;
+    await services.thinOut(folder, namesIn(folder), REMOVED_A_TASK.checkpoints);
+    rmSync(folder, { recursive: true, force: true });
   } catch {
     // Another run of this step is still adding to them, and will remove them when it ends. After Ctrl-C, `cache gc` does.
   }

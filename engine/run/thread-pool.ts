@@ -17,7 +17,7 @@ const LIGHT_SECONDS = 0.5;
  * A message costs the driver half a millisecond, so one carries up to `most` chunks of a long batch: no more than take
  * about `seconds`, and fewer towards the end, so that each thread still has `perThread` messages to come.
  */
-const MESSAGE = { most: 8, seconds: 1, perThread: 8 };
+const MESSAGE = { most: 16, seconds: 2, perThread: 4 };
 
 interface Keeping {
   checkpointOf?: (index: number) => ChunkCall["checkpoints"];
@@ -76,7 +76,10 @@ export class ThreadPool implements Executor {
       signal.throwIfAborted();
       while (sent < chunks.length) {
         const count = mayGroup ? this.#groupSize(chunks.length - sent, ended) : 1;
-        if (pending.length + count > ahead) break;
+        // Until a chunk has ended, nothing tells how many to send together, so only a few go.
+        const room =
+          ended.chunks > 0 ? ahead : Math.min(ahead, AHEAD_PER_THREAD.large * this.threads);
+        if (pending.length + count > room) break;
         const group = Array.from({ length: count }, () => sent++);
         const calls = group.map((at) => ({
           ...call,

@@ -5,7 +5,7 @@ import type { AtomMap } from "../../page/model.js";
 import { Random } from "../../science/math/random.js";
 import type { Box } from "../../science/math/vector.js";
 import { fractionsToKeep, sampleRows, speciesAmong } from "../../science/specimen/atom-sample.js";
-import { ON_DRIVER, rowChunks, rowsIn, type Rows } from "../ingest/row-chunks.js";
+import { resultsOf, rowChunks, rowsIn, type Rows } from "../ingest/row-chunks.js";
 import { ATOMS, type Atoms } from "../kinds/atoms.js";
 import { XYZ } from "../kinds/columns.js";
 import type { Surface } from "../kinds/surface.js";
@@ -86,7 +86,7 @@ function poleMarks(poles?: PoleSheet): AtomMap["poles"] {
 }
 
 export async function atomMap(
-  map: StepContext<unknown, { atoms?: Atoms }>["map"],
+  context: Pick<StepContext<unknown, { atoms?: Atoms }>, "map" | "inputs">,
   { atoms, surface }: { atoms: Atoms; surface?: Surface },
   { grains, poles }: { grains?: GrainSheet; poles?: PoleSheet },
 ): Promise<AtomMap> {
@@ -99,16 +99,8 @@ export async function atomMap(
   );
   const species = found.map(({ types }, index) => ({ types, fraction: fractions[index] }));
   const chunks = rowChunks(atoms.meta.count, CHUNK_IONS);
-  const work = {
-    shared: { box, species },
-    chunks,
-    unit: "ions",
-    size: rowsIn,
-    ...ON_DRIVER,
-    isCollected: true,
-  };
-  const parts: Uint16Array[][] = [];
-  for await (const part of map(sampleAtomsTask, work)) parts.push(part);
+  const work = { shared: { box, species }, chunks, unit: "ions", size: rowsIn };
+  const parts = await resultsOf(context, sampleAtomsTask, work);
   return {
     box,
     elements: found.map(({ name, ions }, index) => ({

@@ -1,6 +1,7 @@
 /** A few ROIs in detail: signature, spatial distribution map and spectrum, as the paper shows them. */
 
 import { counted, rounded } from "../../base/words.js";
+import type { StepContext, Task } from "../../engine/step.js";
 import type { Chart, Figure, Section, Stereogram } from "../../page/model.js";
 import { nearestNodeFinder } from "../../science/dictionary/nearest-node.js";
 import { discImage } from "../../science/geometry/stereographic.js";
@@ -10,9 +11,10 @@ import type { Cloud } from "../../science/signal/cloud.js";
 import { binningOf, type Binning } from "../../science/signature/binning.js";
 import { fitHarmonics } from "../../science/signature/harmonics.js";
 import { Histograms } from "../../science/signature/histograms.js";
-import { SignatureCalculator } from "../../science/signature/signature.js";
-import type { Atoms } from "../kinds/atoms.js";
-import { forEachCloud } from "../roi-work/clouds.js";
+import { SignatureCalculator, type SignaturePlan } from "../../science/signature/signature.js";
+import { resultsOf } from "../ingest/row-chunks.js";
+import { ATOMS, type Atoms } from "../kinds/atoms.js";
+import { cloudsOf, withSpecies } from "../roi-work/clouds.js";
 import { ALL, speciesWeights } from "../settings/species.js";
 import type { Scan } from "./scan.js";
 import type { Settings } from "./settings.js";
@@ -27,6 +29,8 @@ const PIXELS = 256;
 const WIDEST_BIN = 0.016;
 /** In cycles per nm: the second order of most metals' widest planes. */
 const SPECTRUM_END = 12;
+/** A smaller map may have started no worker, and one takes longer to start than a close-up to draw. */
+const SPREAD_FROM_ROIS = 2 ** 15;
 
 interface Choice {
   title: string;
@@ -36,9 +40,9 @@ interface Choice {
 }
 
 /** The weakest ROI follows the strongest, at the first one's spacing, if it is not above chance: it shows what nothing looks like. */
-async function choose(scan: Scan, count: number): Promise<Choice[]> {
+async function choose(scan: Scan, count: number): Promise<{ strong: Choice[]; weak?: Choice }> {
   const { chosen, weakest } = await strongestRois(scan, count);
-  const choices = chosen.map((roi, rank) => ({
+  const strong = chosen.map((roi, rank) => ({
     title:
       rank > 0
         ? "The strongest of another grain or spacing"
@@ -46,8 +50,11 @@ async function choose(scan: Scan, count: number): Promise<Choice[]> {
     roi,
     d: roi.d,
   }));
-  if (!weakest || !chosen[0].hasSignal || weakest.hasSignal) return choices;
-  return [...choices, { title: "The weakest ROI, for comparison", roi: weakest, d: chosen[0].d }];
+  if (!weakest || !chosen[0].hasSignal || weakest.hasSignal) return { strong };
+  return {
+    strong,
+    weak: { title: "The weakest ROI, for comparison", roi: weakest, d: chosen[0].d },
+  };
 }
 
 function sphereFigure(
@@ -108,19 +115,24 @@ function profileFigures(cloud: Cloud, binning: Binning, normal: Vector, d: numbe
   ];
 }
 
-export async function closeUps(
-  scan: Scan,
-  atoms: Atoms,
-  settings: Settings,
-  pause: () => Promise<void>,
-): Promise<Section["groups"]> {
-  const { radius } = scan.layout;
-  const { species, modes } = settings;
-  const groups: Section["groups"] = [];
-  const weights = speciesWeights(atoms, species);
-  /** For each species, the top of the first ROI's scale. The weakest ROI is drawn to the same. */
-  const tops: number[] = [];
-  for (const { title, roi, d } of await choose(scan, settings.closeUps)) {
+type Group = Section["groups"][number];
+
+interface Drawing {
+  radius: number;
+  modes: number[];
+  species: { name: string; weights: readonly number[] | null }[];
+  /** For each species, the least top of its signature's scale. */
+  tops: (number | undefined)[];
+}
+
+/** For each species that the ROI holds, its figures and its highest κ. */
+type CloseUp = ({ group: Group; kappa: number } | undefined)[];
+
+export const closeUpTask: Task<Drawing, Choice, CloseUp, { atoms?: Atoms }> = {
+  module: import.meta.url,
+  name: "closeUpTask",
+  reads: { atoms: ATOMS },
+  run({ title, roi, d }, { radius, modes, species, tops }, { atoms }) {
     const { centre, normal, grain } = roi;
     const m = Math.min(
       12,
@@ -130,43 +142,61 @@ export async function closeUps(
     const caption = `For each direction, the highest κ at spacings from ${band[0].toFixed(3)} to ${band[1].toFixed(3)} nm.`;
     const place = `at (${centre.map((part) => rounded(part, 4)).join(", ")}) nm${grain > 0 ? `, in grain ${grain}` : ""}`;
 
-    forEachCloud(atoms, { radius, centres: Float64Array.from(centre) }, () => {
+    return scoped(() => {
+      const all = cloudsOf(atoms as Atoms, { radius, centres: Float64Array.from(centre) })(0);
       // For one ROI, the histograms are done before the non-uniform FFT is planned.
-      const calculator = new SignatureCalculator(radius, {
-        level: LEVEL,
-        m,
-        beta: 0,
-        method: "histogram",
-        bands: [band],
-      });
-      return (all) =>
-        weights.forEach((ofSpecies, index) =>
-          scoped(() => {
-            const cloud = ofSpecies ? all.select(ofSpecies) : all;
-            if (cloud.count === 0) return;
-            const [{ image, kappa }] = calculator.computeSignatures(cloud);
-            tops[index] ??= kappa;
-            const figures: Figure[] = [
-              sphereFigure("Signature", caption, image, roi.hasSignal ? 0 : tops[index]),
-              ...modes.map((count) => {
-                const { fitted, residual } = fitHarmonics(image, LEVEL, count, Math.max(...modes));
-                return sphereFigure(
-                  `As ${count} spherical harmonics`,
-                  `The relative residual is ${residual.toFixed(2)}.`,
-                  fitted,
-                );
-              }),
-              ...profileFigures(cloud, binningOf(radius, m), normal, roi.d),
-            ];
-            const ions = counted(
-              cloud.count,
-              species[index] === ALL ? "ion" : `${species[index]} ion`,
-            );
-            groups.push({ title: `${title}: ${ions} ${place}`, figures });
-          }),
-        );
+      const plan: SignaturePlan = { level: LEVEL, m, beta: 0, method: "histogram", bands: [band] };
+      const calculator = new SignatureCalculator(radius, plan);
+      return species.map(({ name, weights }, index) =>
+        withSpecies(all, weights, (cloud) => {
+          if (cloud.count === 0) return undefined;
+          const [{ image, kappa }] = calculator.computeSignatures(cloud);
+          const figures: Figure[] = [
+            sphereFigure("Signature", caption, image, tops.at(index)),
+            ...modes.map((count) => {
+              const { fitted, residual } = fitHarmonics(image, LEVEL, count, Math.max(...modes));
+              return sphereFigure(
+                `As ${count} spherical harmonics`,
+                `The relative residual is ${residual.toFixed(2)}.`,
+                fitted,
+              );
+            }),
+            ...profileFigures(cloud, binningOf(radius, m), normal, roi.d),
+          ];
+          const ions = counted(cloud.count, name === ALL ? "ion" : `${name} ion`);
+          return { group: { title: `${title}: ${ions} ${place}`, figures }, kappa };
+        }),
+      );
     });
-    await pause();
+  },
+};
+
+export async function closeUps(
+  context: Pick<
+    StepContext<Settings, { atoms?: Atoms }>,
+    "settings" | "inputs" | "map" | "progress"
+  >,
+  scan: Scan,
+  atoms: Atoms,
+): Promise<Group[]> {
+  const { species: names, modes, closeUps: count } = context.settings;
+  const weights = speciesWeights(atoms, names);
+  const species = names.map((name, index) => ({ name, weights: weights[index] }));
+  async function draw(chunks: Choice[], tops: Drawing["tops"]): Promise<CloseUp[]> {
+    const shared = { radius: scan.layout.radius, modes, species, tops };
+    if (scan.rois.rowCount >= SPREAD_FROM_ROIS)
+      return resultsOf(context, closeUpTask, { shared, chunks, unit: "ROIs", size: () => 1 });
+    const drawn: CloseUp[] = [];
+    for (const chunk of chunks) {
+      drawn.push(await closeUpTask.run(chunk, shared, { atoms }));
+      await context.progress(0, 0, "figures");
+    }
+    return drawn;
   }
-  return groups;
+  const { strong, weak } = await choose(scan, count);
+  const drawn = await draw(strong, []);
+  // The weakest ROI is drawn to the scale of the first.
+  const tops = species.map((_, index) => drawn.find((each) => each[index])?.[index]?.kappa);
+  if (weak) drawn.push(...(await draw([weak], tops)));
+  return drawn.flat().flatMap((each) => each?.group ?? []);
 }

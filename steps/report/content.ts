@@ -81,7 +81,7 @@ export async function storeContent(
     overlay: plot.overlay,
   }));
   await pause();
-  const details = scan && atoms ? await closeUps(scan, atoms, settings, pause) : [];
+  const details = scan && atoms ? await closeUps(context, scan, atoms) : [];
   const normals = normalsFigure(scan, poles);
   const charts = [
     ...(scan ? strengthFigure(scan) : []),
@@ -119,7 +119,7 @@ export async function storeContent(
   ].filter(({ groups }) => groups.length > 0);
 
   const map = scan && scan.rois.rowCount > 0 ? await mapData(scan, surface, grains) : undefined;
-  const atomSample = atoms && (await atomMap(context.map, { atoms, surface }, { grains, poles }));
+  const atomSample = atoms && (await atomMap(context, { atoms, surface }, { grains, poles }));
   const wholeRun = detector.map((figure) => ({ ...figure, frames: figure.frames.slice(0, 1) }));
   const lead = headlineOf(scan, found?.rows(), inSequence.length);
   if (calibration)

@@ -13,7 +13,10 @@ import type { ChunkResult, RoiValues } from "./columns.js";
 import { joinPartsTask, type Joining, type Target } from "./join-task.js";
 
 /** A task joins all columns of a small table, and otherwise this many: each opens every part, and holds its columns whole. */
-const COLUMNS_A_TASK = { ofLargeTable: 3, fromRows: 4096 };
+const COLUMNS_A_TASK = [
+  { fromRows: 2 ** 20, columns: 1 },
+  { fromRows: 4096, columns: 3 },
+];
 /** About what one thread reads, checks, writes and hashes in a second. It only decides whether a cluster is worth the wait. */
 const JOINED_BYTES_A_SECOND = 3e8;
 /** Parts are lost when another run of the same step ends first, or to a damaged disk. */
@@ -87,7 +90,7 @@ function readOnDemand(slots: ReadonlyMap<string, Slot>): object {
 }
 
 function joiningsOf(columns: Target[], stacked: Target[], rows: number): Joining[] {
-  const each = rows < COLUMNS_A_TASK.fromRows ? columns.length : COLUMNS_A_TASK.ofLargeTable;
+  const each = COLUMNS_A_TASK.find(({ fromRows }) => rows >= fromRows)?.columns ?? columns.length;
   const joinings: Joining[] = stacked.map((target) => ({ stacked: target }));
   for (let first = 0; first < columns.length; first += each)
     joinings.push({ columns: columns.slice(first, first + each) });
