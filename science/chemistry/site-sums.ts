@@ -85,7 +85,7 @@ interface Wave {
   isCarried: boolean;
 }
 
-function addAtoms(
+function addWave(
   sums: ElementSums,
   { planes, power, differences, responses }: ReturnType<typeof termsOf>,
   { atoms, angle, exponent, isCarried }: Wave,
@@ -160,7 +160,7 @@ export function addIonsTo(
         const exponent = blur * exponents[index].perBlur + exponents[index].more;
         if (exponent > MOST_EXPONENT) continue;
         const angle = 2 * Math.PI * dot(terms[index].planes.indices, at);
-        addAtoms(sums, terms[index], { atoms, angle, exponent, isCarried: blur > MOST_MEASURED });
+        addWave(sums, terms[index], { atoms, angle, exponent, isCarried: blur > MOST_MEASURED });
       }
     });
   }

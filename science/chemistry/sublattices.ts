@@ -115,7 +115,7 @@ export interface Planes {
   siteContrast: number;
 }
 
-function meanOf(factors: readonly Complex[], weights: readonly number[]): Complex {
+function meanFactor(factors: readonly Complex[], weights: readonly number[]): Complex {
   const meanPart = (part: number): number =>
     sum(factors.map((factor, index) => weights[index] * factor[part])) / sum(weights);
   return [meanPart(0), meanPart(1)];
@@ -130,9 +130,9 @@ export function planesOf(
     return [sum(angles.map(Math.cos)) / angles.length, sum(angles.map(Math.sin)) / angles.length];
   });
   const fractions = sublattices.map(({ fraction }) => fraction);
-  const ofAll = meanOf(bySublattice, fractions);
+  const ofAll = meanFactor(bySublattice, fractions);
   const bySite = sites.map((name) =>
-    meanOf(
+    meanFactor(
       bySublattice,
       sublattices.map(({ site, fraction }) => (site === name ? fraction : 0)),
     ),

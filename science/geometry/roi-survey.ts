@@ -1,18 +1,16 @@
 /** Where the ROIs of a table lie: what it takes to cut it into slabs, and to say which ROIs are neighbours. */
 
 import type { NumberArray } from "../../base/hdf5.js";
+import { collected, cutRows, type Rows } from "../../base/rows.js";
 import { sum } from "../math/statistics.js";
 import { byAxis } from "../math/vector.js";
 import { leafCells } from "./refinement.js";
 import {
   chunkCountOf,
-  collected,
   rowChunksOf,
-  stretchesOf,
   type Job,
   type RoiColumns,
   type RoiTable,
-  type Stretch,
 } from "./roi-table.js";
 import {
   AXES,
@@ -51,11 +49,11 @@ interface SurveyedRows {
   volume: number;
 }
 
-export const surveyRows: Job<Stretch, number, SurveyedRows> = (rows, pageRows, columns) => {
+export const surveyRows: Job<Rows, number, SurveyedRows> = (rows, pageRows, columns) => {
   const [level, cell, ...centres] = ["level", "cell", ...AXES].map((name) =>
     columns.read(name, ...rows),
   );
-  const pages = stretchesOf(cell.length, pageRows).map(([first, end]): Page => {
+  const pages = cutRows(cell.length, pageRows).map(([first, end]): Page => {
     const spans = centres.map((values) => spanOf(values, first, end));
     return {
       rows: [rows[0] + first, rows[0] + end],

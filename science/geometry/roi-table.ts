@@ -4,10 +4,8 @@
  */
 
 import type { NumberArray } from "../../base/hdf5.js";
+import { cutRows, type Rows } from "../../base/rows.js";
 import type { RoiGeometry } from "./roi-set.js";
-
-/** From `first` up to but not including `end`. */
-export type Stretch = [first: number, end: number];
 
 /** Columns by their names in rois.csv, and those that were added. A job must not change what it reads. */
 export interface RoiColumns {
@@ -69,14 +67,6 @@ export class LocalRoiTable implements RoiTable {
   }
 }
 
-/** Cuts `count` rows into stretches of `size`. */
-export function stretchesOf(count: number, size: number): Stretch[] {
-  return Array.from({ length: Math.ceil(count / size) }, (_, index) => [
-    index * size,
-    Math.min(count, (index + 1) * size),
-  ]);
-}
-
 /** A job that does little for each ROI takes chunks this many times as large, since each chunk costs the driver a millisecond. */
 const LIGHT_JOB = 4;
 
@@ -84,8 +74,8 @@ export const chunkCountOf = ({ rowCount, chunkRows }: RoiTable): number =>
   Math.ceil(rowCount / chunkRows);
 
 /** For a job that does little for each ROI, wherever that lies. */
-export const rowChunksOf = (table: RoiTable): Stretch[] =>
-  stretchesOf(table.rowCount, Math.ceil(table.rowCount / lightChunkCountOf(table)) || 1);
+export const rowChunksOf = (table: RoiTable): Rows[] =>
+  cutRows(table.rowCount, Math.ceil(table.rowCount / lightChunkCountOf(table)) || 1);
 
 export const lightChunkCountOf = (table: RoiTable): number =>
   Math.ceil(chunkCountOf(table) / LIGHT_JOB);
@@ -93,12 +83,5 @@ export const lightChunkCountOf = (table: RoiTable): number =>
 /** Cuts a list into at most `count` chunks, each of at least `least` items but for the last. */
 export function chunksOfList<Item>(items: readonly Item[], count: number, least = 1): Item[][] {
   const size = Math.max(least, Math.ceil(items.length / Math.max(1, count)));
-  return stretchesOf(items.length, size).map((some) => items.slice(...some));
-}
-
-/** All the results of a job. */
-export async function collected<Result>(results: AsyncIterable<Result>): Promise<Result[]> {
-  const all: Result[] = [];
-  for await (const result of results) all.push(result);
-  return all;
+  return cutRows(items.length, size).map((some) => items.slice(...some));
 }

@@ -1,15 +1,16 @@
 /** Cutting a table of ROIs into slabs across one axis, and gathering the ROIs of one. */
 
 import type { NumberArray } from "../../base/hdf5.js";
+import type { Rows } from "../../base/rows.js";
 import { emptyBox, growBox, type Box } from "../math/vector.js";
 import { indicesBelow } from "./point-bins.js";
-import type { RoiColumns, Stretch } from "./roi-table.js";
+import type { RoiColumns } from "./roi-table.js";
 
 export const AXES = ["x", "y", "z"] as const;
 
 /** Some successive rows, with the box of their centres. A slab reads only the pages that reach it. */
 export interface Page {
-  rows: Stretch;
+  rows: Rows;
   box: Box;
   /** The centre of one of them. */
   sample: readonly number[];
@@ -28,7 +29,7 @@ export interface Slab {
   /** The same, with the margins that it shares with the next slabs. */
   held: [number, number];
   /** The rows among which its ROIs are. */
-  stretches: Stretch[];
+  stretches: Rows[];
 }
 
 /** How many layers a slab sees beyond its faces. */
@@ -49,7 +50,7 @@ export function slabOf(
   { below, above }: Margins,
 ): Slab {
   const held: Slab["held"] = [own[0] - below, own[1] + above];
-  const stretches: Stretch[] = [];
+  const stretches: Rows[] = [];
   for (const { rows, box } of pages) {
     if (Math.floor(box.max[axis] / side) < held[0] || Math.floor(box.min[axis] / side) >= held[1])
       continue;
@@ -78,7 +79,7 @@ export function cutSlabs(
 }
 
 /** Some rows, wherever their ROIs lie. */
-export const slabOfRows = (rows: Stretch): Slab => ({
+export const slabOfRows = (rows: Rows): Slab => ({
   axis: 2,
   side: 1,
   own: [-Infinity, Infinity],

@@ -1,8 +1,9 @@
 /** The boundaries between oriented grains. */
 
+import { collected } from "../../base/rows.js";
 import { misorientation, type Crystal, type Misorientation } from "../crystal/misorientation.js";
 import { leafColumn, type RoiSurvey } from "../geometry/roi-survey.js";
-import { chunkCountOf, chunksOfList, collected, type Job } from "../geometry/roi-table.js";
+import { chunkCountOf, chunksOfList, type Job } from "../geometry/roi-table.js";
 import { BOTH_MARGINS, GatheredRois, type Slab } from "../geometry/slabs.js";
 import { highest, sum } from "../math/statistics.js";
 import { distance, zeros, type Vector } from "../math/vector.js";

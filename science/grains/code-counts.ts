@@ -1,6 +1,7 @@
-import { rowChunksOf, type Job, type RoiTable, type Stretch } from "../geometry/roi-table.js";
+import type { Rows } from "../../base/rows.js";
+import { rowChunksOf, type Job, type RoiTable } from "../geometry/roi-table.js";
 
-export const codesOfRows: Job<Stretch, { column: string; codes: number }, Uint32Array> = (
+export const codesOfRows: Job<Rows, { column: string; codes: number }, Uint32Array> = (
   rows,
   { column, codes },
   columns,

@@ -1,8 +1,9 @@
 /** ROIs of one orientation are two grains if a third lies between them, as a twin lamella does. */
 
+import { collected } from "../../base/rows.js";
 import { indicesByKey } from "../geometry/groups.js";
 import type { RoiSurvey } from "../geometry/roi-survey.js";
-import { chunkCountOf, chunksOfList, collected, type Job } from "../geometry/roi-table.js";
+import { chunkCountOf, chunksOfList, type Job } from "../geometry/roi-table.js";
 import { BOTH_MARGINS, boxAround, GatheredRois, slabOf, type Slab } from "../geometry/slabs.js";
 import { highest, sum } from "../math/statistics.js";
 import { distance, dot, rowOf, subtract, type Box, type Vector } from "../math/vector.js";

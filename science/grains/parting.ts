@@ -6,6 +6,7 @@ import {
   cross,
   dot,
   emptyBox,
+  GOLDEN_ANGLE,
   growBox,
   perpendicular,
   rowOf,
@@ -22,7 +23,7 @@ export function thinned<Item>(items: readonly Item[], most: number): Item[] {
 
 /** Normals of the planes along which a third grain may cut: z, and a Fibonacci hemisphere some 9° apart. */
 const NORMALS = Array.from({ length: 256 }, (_, index): Vector => {
-  const [z, azimuth] = [1 - index / 256, index * Math.PI * (3 - Math.sqrt(5))];
+  const [z, azimuth] = [1 - index / 256, index * GOLDEN_ANGLE];
   const across = Math.sqrt(1 - z * z);
   return [across * Math.cos(azimuth), across * Math.sin(azimuth), z];
 });

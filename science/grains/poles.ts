@@ -1,5 +1,6 @@
 /** Poles: columns of ROIs that show the same set of planes. */
 
+import { collected, type Rows } from "../../base/rows.js";
 import {
   fragmentsOf,
   indicesByKey,
@@ -9,13 +10,7 @@ import {
   type Fragments,
 } from "../geometry/groups.js";
 import { RoiSurvey } from "../geometry/roi-survey.js";
-import {
-  collected,
-  rowChunksOf,
-  type Job,
-  type RoiTable,
-  type Stretch,
-} from "../geometry/roi-table.js";
+import { rowChunksOf, type Job, type RoiTable } from "../geometry/roi-table.js";
 import { GatheredRois, MARGIN_ABOVE, NO_MARGIN, slabOfRows, type Slab } from "../geometry/slabs.js";
 import { angleBetweenLines, norm, radians, rowOf, type Vector } from "../math/vector.js";
 import { countCodes } from "./code-counts.js";
@@ -88,7 +83,7 @@ export const clustersInSlab: Job<Slab, number, Fragments<Cluster>> = (slab, angl
 };
 
 /** The index of each pole among some rows, with its `squaredAngles`. `normals` are the poles', as triples. */
-export const squaresOfRows: Job<Stretch, Float64Array, [pole: number, squares: number][]> = (
+export const squaresOfRows: Job<Rows, Float64Array, [pole: number, squares: number][]> = (
   rows,
   normals,
   columns,

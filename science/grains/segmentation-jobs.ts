@@ -1,8 +1,9 @@
 /** What each chunk does for segmentation.ts, which explains pieces, wholes and parts. */
 
+import type { Rows } from "../../base/rows.js";
 import { fragmentsOf, indicesByKey, type Fragments } from "../geometry/groups.js";
 import { leafColumn } from "../geometry/roi-survey.js";
-import type { Job, Stretch } from "../geometry/roi-table.js";
+import type { Job } from "../geometry/roi-table.js";
 import { GatheredRois, slabOfRows, type Slab } from "../geometry/slabs.js";
 import { median } from "../math/statistics.js";
 import { emptyBox, type Box, type Vector } from "../math/vector.js";
@@ -89,7 +90,7 @@ export const partsInSlab: Job<Slab, Symmetries, Fragments<PartSum>> = (
 
 /** The index of each grain among some rows, with Σ of its ROIs' squared angles from its mean, in degrees². */
 export const spreadOfRows: Job<
-  Stretch,
+  Rows,
   { symmetries: Symmetries; means: Float64Array },
   [grain: number, squares: number][]
 > = (rows, { symmetries, means }, columns) => {
@@ -107,7 +108,7 @@ export const spreadOfRows: Job<
 export interface GrainExtent {
   grain: number;
   rois: number;
-  rows: Stretch;
+  rows: Rows;
 }
 
 /** The median spacing ratio of each of some grains. */

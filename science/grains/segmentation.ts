@@ -8,11 +8,11 @@
  * 3. A part is of adjacent ROIs of one whole. The parts of a whole are one grain, unless another grain lies between them.
  */
 
+import { collected } from "../../base/rows.js";
 import { joinFragments, renumber, rowsByNumber } from "../geometry/groups.js";
 import type { RoiSurvey } from "../geometry/roi-survey.js";
 import {
   chunksOfList,
-  collected,
   lightChunkCountOf,
   rowChunksOf,
   type RoiTable,

@@ -1,7 +1,8 @@
 /** Twins share planes, so one pole can run through both. Each of its ROIs then belongs to the nearer grain. */
 
+import { cutRows } from "../../base/rows.js";
 import { numbersOfRows } from "../geometry/groups.js";
-import { stretchesOf, type Job } from "../geometry/roi-table.js";
+import type { Job } from "../geometry/roi-table.js";
 import { selectRank } from "../math/statistics.js";
 import { emptyBox, growBox, type Box } from "../math/vector.js";
 import { MIN_SURE_POLES } from "../projection/doubt.js";
@@ -112,7 +113,7 @@ export async function withSharedPoles(
     const points = centresAt(pole.rows, centres);
     const box = growBox(emptyBox(), points);
     const anchors = pole.grains.map((grain) => anchorsAmong(rowsOf[grain], box, centres));
-    return stretchesOf(pole.rows.length, ROIS_A_CHUNK).map(([first, end]) => ({
+    return cutRows(pole.rows.length, ROIS_A_CHUNK).map(([first, end]) => ({
       ...{ pole, first },
       chunk: { points: points.slice(3 * first, 3 * end), anchors },
     }));

@@ -1,7 +1,8 @@
 /** The part of a reconstruction that a set of poles speaks for. */
 
+import { cutRows, type Rows } from "../../base/rows.js";
 import { convexHull, distanceToHull } from "../geometry/convex-hull.js";
-import { stretchesOf, type Job, type RoiTable, type Stretch } from "../geometry/roi-table.js";
+import type { Job, RoiTable } from "../geometry/roi-table.js";
 import { AXES } from "../geometry/slabs.js";
 import { median } from "../math/statistics.js";
 import type { Vector } from "../math/vector.js";
@@ -81,7 +82,7 @@ const emptyWhereabouts = (rois: number, territories: readonly unknown[]): Wherea
   held: territories.map(() => new Uint8Array(rois)),
 });
 
-export const whereaboutsOfRows: Job<Stretch, TerritoryPlan[], Whereabouts> = (
+export const whereaboutsOfRows: Job<Rows, TerritoryPlan[], Whereabouts> = (
   rows,
   plans,
   columns,
@@ -106,7 +107,7 @@ export async function whereaboutsAmong(
 ): Promise<Whereabouts> {
   const all = emptyWhereabouts(table.rowCount, territories);
   const plans = territories.map(({ plan }) => plan);
-  const chunks = stretchesOf(table.rowCount, table.chunkRows);
+  const chunks = cutRows(table.rowCount, table.chunkRows);
   let first = 0;
   for await (const { owners, held } of table.map(whereaboutsOfRows, chunks, plans)) {
     all.owners.set(owners, first);

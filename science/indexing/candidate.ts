@@ -116,7 +116,7 @@ function anchorsOf(families: Family[], rotations: Matrix[]): Anchor[] {
 }
 
 /** Ends of families, each nearly twice as far along as the one before, and the end of the list. */
-function groupsOf(families: Family[]): number[] {
+function groupEndsOf(families: Family[]): number[] {
   const groups: number[] = [];
   let count = 0;
   for (const [index, { members }] of families.entries()) {
@@ -195,7 +195,7 @@ export function candidateOf(
     anchors: anchorsOf(strongest(families, total, ANCHORS), rotations),
     reflections,
     scanned: membersOf(strongest(fitted, total, SCAN)).length,
-    groups: groupsOf(fitted),
+    groups: groupEndsOf(fitted),
     superlattice,
     cosets: emptyCosets(phase, reflections, band),
     nominal: nominalOf(reflections),

@@ -1,12 +1,11 @@
 /** The part of a boundary whose atoms are its own, and that part's area. */
 
-import { add, scale, type Box, type Vector } from "../math/vector.js";
+import { add, GOLDEN_ANGLE, scale, type Box, type Vector } from "../math/vector.js";
 import { BAND, CELL, countBand, type AtomTest, type Band } from "./band.js";
 import type { AtomSource } from "./crossing.js";
 import { isEmpty, overlapOf } from "./grain-marks.js";
 import { Nearby, squaredGap } from "./nearby.js";
 import {
-  GOLDEN_ANGLE,
   heightAbove,
   PATCH_REACH,
   pointOn,

@@ -22,7 +22,7 @@ import {
   type Vector,
 } from "../math/vector.js";
 import { trueNormal, type Distortion } from "./distortion.js";
-import { meanOf } from "./patch.js";
+import { meanVector } from "./patch.js";
 import type { PlacedBoundary } from "./place.js";
 
 export const SHAPES = ["flat", "curved", "closed"] as const;
@@ -47,8 +47,8 @@ export function meanPlaneOf(
   { patches, isFlat, placedBy, normalErrorDeg }: PlacedBoundary,
   distortion?: Distortion,
 ): MeanPlane {
-  const centre = meanOf(patches.map(({ at }) => at));
-  const mean = meanOf(patches.map(({ normal }) => normal));
+  const centre = meanVector(patches.map(({ at }) => at));
+  const mean = meanVector(patches.map(({ normal }) => normal));
   if (norm(mean) < OPEN) return { centre, shape: "closed" };
   const corrected = trueNormal(unit(mean), distortion);
   const errorDeg = Math.hypot(normalErrorDeg, corrected.errorDeg);
@@ -142,7 +142,7 @@ const PURE_DEG = 15;
 const LEAST_DISORIENTATION_DEG = 2;
 
 /** The angle between the normal and the disorientation's axis: 0° for pure twist, and 90° for pure tilt. Both grains are of the phase. */
-export function characterOf(
+export function twistOrTilt(
   phase: Phase,
   [first, second]: readonly Matrix[],
   normal: Vector,

@@ -5,7 +5,7 @@ import { add, distance, dot, scale, subtract, unit, type Vector } from "../math/
 import { findLatticeChange, powersIn, type ColumnShape } from "./column.js";
 import type { AtomSource, Crossing } from "./crossing.js";
 import { nearestOf } from "./nearby.js";
-import { flatPatch, meanOf, movedToHeight } from "./patch.js";
+import { flatPatch, meanVector, movedToHeight } from "./patch.js";
 import type { PoleLine } from "./pole-lines.js";
 
 /** In nm. A column is as wide as the middle of its pole's window, within these limits. */
@@ -63,7 +63,7 @@ function crossingOfPole(
 ): Crossing | undefined {
   const [{ points }, line] = [pole, directionOf(pole)];
   const ends = [points[0].at, points[points.length - 1].at];
-  const outward = scale(normalAt(meanOf(ends)), 1 - 2 * side);
+  const outward = scale(normalAt(meanVector(ends)), 1 - 2 * side);
   if (!line || Math.abs(dot(line, outward)) < LEAST_STEEPNESS) return undefined;
   const axis = scale(line, Math.sign(dot(line, outward)));
   const shape = { ...POLE_COLUMN, axis, radius: radiusOf(pole) };

@@ -7,7 +7,7 @@ import type { AtomSource, Crossing } from "./crossing.js";
 import type { Mark } from "./grain-marks.js";
 import { planesOf, unshared, type GrainLattice } from "./grain-planes.js";
 import { groupsOf, Nearby } from "./nearby.js";
-import { meanOf, type Patch } from "./patch.js";
+import { meanVector, type Patch } from "./patch.js";
 
 /** In steps between ROIs: how far apart two may be across a boundary, and over how far their directions are averaged. */
 const ROI_STEPS = { across: 3.05, averaged: 2 };
@@ -31,7 +31,7 @@ export function crossingsOfRois(
     return own.flatMap(({ at: here }) => {
       const there = others.nearest(here, reach)?.at;
       if (!there) return [];
-      const [at, gap] = [meanOf([here, there]), distance(here, there)];
+      const [at, gap] = [meanVector([here, there]), distance(here, there)];
       // With an ROI in the sphere between them, which just misses both, they do not face each other.
       if (all.within(at, 0.49 * gap).length > 0) return [];
       return { at, gap, normal: unit(side === 0 ? subtract(there, here) : subtract(here, there)) };
@@ -40,11 +40,11 @@ export function crossingsOfRois(
   const near = new Nearby(ROI_STEPS.averaged * step, pairs);
   const facing = pairs.map((pair) => {
     const around = near.within(pair.at, ROI_STEPS.averaged * step);
-    const mean = meanOf([pair, ...around].map(({ normal }) => normal));
+    const mean = meanVector([pair, ...around].map(({ normal }) => normal));
     return { ...pair, normal: norm(mean) > 0 ? unit(mean) : pair.normal };
   });
   return groupsOf(facing, step).map((group) => ({
-    at: meanOf(group.map(({ at }) => at)),
+    at: meanVector(group.map(({ at }) => at)),
     normal: group[0].normal,
     error: Math.max(...group.map(({ gap }) => gap)) / Math.sqrt(12),
     overlap: TERRACE_OVERLAP,

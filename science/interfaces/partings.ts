@@ -6,6 +6,7 @@ import {
   add,
   cross,
   dot,
+  GOLDEN_ANGLE,
   norm,
   perpendicular,
   scale,
@@ -15,7 +16,7 @@ import {
 } from "../math/vector.js";
 import type { Crossing } from "./crossing.js";
 import type { Mark } from "./grain-marks.js";
-import { GOLDEN_ANGLE, meanOf } from "./patch.js";
+import { meanVector } from "./patch.js";
 
 /** Planes that leave most of one grain's marks on one side, and most of the other's on the other. */
 export interface Partings {
@@ -62,7 +63,7 @@ export function partingsOf(
     ),
   );
   if (places.some(({ length }) => length === 0)) return undefined;
-  const origin = meanOf(places.flat());
+  const origin = meanVector(places.flat());
   const sides = places.map((ofGrain) => ofGrain.map((at) => subtract(at, origin)));
   const reach = Math.max(OFFSET_STEP, ...sides.flat().map(norm));
   const steps = Math.ceil(reach / OFFSET_STEP);

@@ -21,9 +21,6 @@ export interface PatchedSurface {
 /** In spacings. Sideways, a patch holds for this far: past any gap between patches, and on to the specimen's edge. */
 export const PATCH_REACH = 1.5;
 
-/** Points that each turn by this angle from the last spread evenly, as a sunflower's seeds do. */
-export const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
-
 export const flatPatch = (at: Vector, normal: Vector): Patch => ({
   at,
   normal,
@@ -82,5 +79,5 @@ export const movedToHeight = (patch: Patch, point: Vector, height: number): Vect
 export const across = (vector: Vector, direction: Vector): Vector =>
   subtract(vector, scale(direction, dot(vector, direction)));
 
-export const meanOf = (vectors: readonly Vector[]): Vector =>
+export const meanVector = (vectors: readonly Vector[]): Vector =>
   scale(vectors.reduce(add, [0, 0, 0]), 1 / vectors.length);

@@ -14,7 +14,7 @@ import type { PatchedSurface } from "./patch.js";
 import type { PoleLine } from "./pole-lines.js";
 import { findSheet } from "./sheet-search.js";
 import { spreadPatches } from "./spread.js";
-import { fitSurface, type SurfaceFit } from "./surface-fit.js";
+import { fitBoundary, type SurfaceFit } from "./surface-fit.js";
 
 /** What is known of a boundary before its atoms are looked at. */
 export interface BoundaryClues {
@@ -61,7 +61,7 @@ function estimatorOf(
 ): Estimator {
   return (crossings, placedBy) => {
     if (crossings.length === 0) return undefined;
-    const fit = fitSurface(crossings);
+    const fit = fitBoundary(crossings);
     const more = fit.isFlat ? seeds.map(({ at }) => ({ at, normal: crossings[0].normal })) : [];
     const patches = spreadPatches(fit, [...crossings, ...more], spacing, admits);
     return patches.length > 0 ? { patches, spacing, placedBy, crossings, fit } : undefined;

@@ -18,7 +18,7 @@ import {
 } from "../math/vector.js";
 import type { Crossing } from "./crossing.js";
 import { Nearby, squaredGap } from "./nearby.js";
-import { across, flatPatch, heightAbove, meanOf, movedToHeight, type Patch } from "./patch.js";
+import { across, flatPatch, heightAbove, meanVector, movedToHeight, type Patch } from "./patch.js";
 
 export interface SurfaceFit {
   isFlat: boolean;
@@ -88,9 +88,9 @@ function planeEquations(patch: Patch, crossings: readonly Crossing[], weights: r
 const PLANE_ROUNDS = 8;
 
 function fitPlane(crossings: readonly Crossing[]): Patch {
-  const facing = meanOf(crossings.map(({ normal }) => normal));
+  const facing = meanVector(crossings.map(({ normal }) => normal));
   let plane = flatPatch(
-    meanOf(crossings.map(({ at }) => at)),
+    meanVector(crossings.map(({ at }) => at)),
     norm(facing) > 0 ? unit(facing) : crossings[0].normal,
   );
   let weights = crossings.map(({ error }) => error ** -2);
@@ -250,9 +250,9 @@ function errorsOf(plane: Patch, crossings: readonly Crossing[], residuals: numbe
 const LEAST_FACING = 0.5;
 
 /** @param crossings At least one. */
-export function fitSurface(crossings: readonly Crossing[]): SurfaceFit {
+export function fitBoundary(crossings: readonly Crossing[]): SurfaceFit {
   const plane = fitPlane(crossings);
-  const goesRound = norm(meanOf(crossings.map(({ normal }) => normal))) < LEAST_FACING;
+  const goesRound = norm(meanVector(crossings.map(({ normal }) => normal))) < LEAST_FACING;
   const bandwidth =
     crossings.length >= FEWEST_FOR_CURVE || goesRound
       ? chooseBandwidth(crossings, goesRound ? undefined : plane)

@@ -73,7 +73,7 @@ export function solidSolutionOn(
   return fault ? undefined : { phase, spelling };
 }
 
-function meanOf(compositions: readonly Composition[]): Composition {
+function meanComposition(compositions: readonly Composition[]): Composition {
   const elements = [...new Set(compositions.flatMap(Object.keys))];
   const fractionOf = (element: string): number =>
     sum(compositions.map((each) => (element in each ? each[element] : 0))) / compositions.length;
@@ -96,7 +96,7 @@ export function proposalsFor(
   if (all.length === 0) return [solidSolutionOn(lattice) ?? []].flat();
   const misfit = (phase: Phase, composition: Composition): number =>
     compositionMisfit(phase, composition) ?? 1;
-  const known = builtInsWith(lattice, tolerance, Object.keys(meanOf(all)));
+  const known = builtInsWith(lattice, tolerance, Object.keys(meanComposition(all)));
   const isNear = (phase: Phase, roi: Composition): boolean =>
     misfit(phase, roi) < MOST_MISFIT.compound;
   const compounds = known.filter(
@@ -104,7 +104,7 @@ export function proposalsFor(
   );
   const others = all.filter((roi) => !compounds.some((phase) => isNear(phase, roi)));
   const rest = others.length > 0 ? others : all;
-  const mean = meanOf(rest);
+  const mean = meanComposition(rest);
   const element = known.find(
     (phase) =>
       elementsOf(phase).length === 1 &&

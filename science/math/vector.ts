@@ -9,6 +9,9 @@ export const IDENTITY: Matrix = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 export const radians = (angle: number): number => (angle * Math.PI) / 180;
 export const degrees = (angle: number): number => (angle * 180) / Math.PI;
 
+/** Points that each turn by this angle from the last spread evenly, as a sunflower's seeds do. */
+export const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+
 /** The vector whose component on each axis is given by a function. */
 export const byAxis = (part: (axis: number) => number): Vector => [part(0), part(1), part(2)];
 /** Row `row` of an array of x, y, z triples. */

@@ -4,6 +4,7 @@ import {
   add,
   apply,
   dot,
+  GOLDEN_ANGLE,
   invert,
   norm,
   scale,
@@ -123,7 +124,7 @@ const SHELL_POINTS = 600;
 /** Unit vectors spread evenly over the upper half sphere, on a Fibonacci spiral, as x, y, z triples. */
 const DIRECTIONS = Float64Array.from({ length: 3 * SHELL_POINTS }, (_, at) => {
   const index = Math.floor(at / 3);
-  const [z, turn] = [(index + 0.5) / SHELL_POINTS, index * Math.PI * (3 - Math.sqrt(5))];
+  const [z, turn] = [(index + 0.5) / SHELL_POINTS, index * GOLDEN_ANGLE];
   return at % 3 === 2 ? z : Math.sqrt(1 - z * z) * (at % 3 === 0 ? Math.cos(turn) : Math.sin(turn));
 });
 

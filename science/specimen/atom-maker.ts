@@ -1,5 +1,6 @@
 /** The atoms of a synthetic specimen, block by block. */
 
+import { once } from "../../base/once.js";
 import { BLOCK_SIZE, blockIndex, blockIndices, blockKey, blockStart } from "../geometry/blocks.js";
 import { Random } from "../math/random.js";
 import { add, byAxis, emptyBox, growBox, subtract, type Box, type Vector } from "../math/vector.js";
@@ -76,6 +77,7 @@ export class AtomMaker {
   readonly #motifs: OccupiedPosition[][];
   readonly #depth: Depth;
   readonly #noise: Float64Array;
+  readonly #profiles = new Map<number, SegregationProfile>();
   readonly #random = new Random(0);
   #positions = new Float32Array(3 * 4096);
   #types = new Uint16Array(4096);
@@ -158,7 +160,11 @@ export class AtomMaker {
   #segregationIn(grain: number, map: GrainMap): Filling["segregate"] {
     const { segregation, grains } = this.specimen;
     if (!segregation || map.cells.length + map.precipitates.length === 1) return undefined;
-    const profile = new SegregationProfile(this.specimen, grains[grain]);
+    const profile = once(
+      this.#profiles,
+      grain,
+      () => new SegregationProfile(this.specimen, grains[grain]),
+    );
     return (type, site) =>
       profile.typeAt(type, map.nearestBoundary(grain, site), this.#random.uniform());
   }

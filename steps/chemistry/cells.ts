@@ -1,5 +1,6 @@
 /** A task's side of the work on ROIs' cells. */
 
+import { latestOnly } from "../../base/once.js";
 import { CUBE, RoiCells, type Place } from "../../science/chemistry/cells.js";
 import type { Roi } from "../../science/chemistry/halves.js";
 import type { Cloud } from "../../science/signal/cloud.js";
@@ -14,15 +15,14 @@ export interface GrainCells {
   grainOf: Uint32Array;
 }
 
-/** A worker meets the same ROIs chunk after chunk, and keeps their cells. Grains name their ROIs, so one checksum is enough. */
-let latest: (GrainCells & { checksum: string }) | undefined;
+const latestCells = latestOnly<GrainCells>();
 
+/** Grains name their ROIs, so their checksum stands for both. */
 export function cellsOf({ rois, grains }: { rois: Rois; grains: Grains }): GrainCells {
-  if (latest?.checksum !== grains.checksum) {
-    const grainOf = grains.numbersAmong(rois);
-    latest = { checksum: grains.checksum, cells: new RoiCells(rois.roiSet()), grainOf };
-  }
-  return latest;
+  return latestCells(grains.checksum, () => ({
+    grainOf: grains.numbersAmong(rois),
+    cells: new RoiCells(rois.roiSet()),
+  }));
 }
 
 /** Calls `visit` with the ions around each item's place. The places are all ROIs, or all cubes. */

@@ -1,13 +1,14 @@
 /** A run's ions from the cache, as ePOS or POS. */
 
 import { InputError } from "../../base/errors.js";
+import type { Rows } from "../../base/rows.js";
 import { eposRecords, posRecords } from "../../formats/reconstruction/pos.js";
 import type { Hits } from "../kinds/hits.js";
-import { stretchesOf, type Stretch } from "./rows.js";
+import { stretchesOf } from "./rows.js";
 
 const BATCH_HITS = 2 ** 18;
 
-const batchesOf = (hits: Hits): Stretch[] => stretchesOf(hits.dataset("mass").rows, BATCH_HITS);
+const batchesOf = (hits: Hits): Rows[] => stretchesOf(hits.dataset("mass").rows, BATCH_HITS);
 
 export function* eposPieces(hits: Hits): Generator<Uint8Array> {
   if (!hits.hasUsable("detector"))

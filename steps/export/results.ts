@@ -1,5 +1,6 @@
 /** Tables from the cache as a results file in HDF5. Its structure is laid out first, and tasks then write each dataset where it belongs. */
 
+import { rowsIn, type Rows } from "../../base/rows.js";
 import { hdf5Structure, SUPERBLOCK_BYTES } from "../../engine/hdf5-structure.js";
 import { bytesOf, rowBytesOf, writeRows, type Slot } from "../../engine/slot.js";
 import type { Task } from "../../engine/step.js";
@@ -10,7 +11,7 @@ import {
   type ResultsDataset,
 } from "../../formats/results-hdf5.js";
 import { sum } from "../../science/math/statistics.js";
-import { resultsOf, rowChunks, rowsIn, type Rows } from "../ingest/row-chunks.js";
+import { resultsOf, rowChunks } from "../ingest/row-chunks.js";
 import { TableReader } from "../kinds/table.js";
 import { reserveFile, type ExportContext } from "./exporter.js";
 import { sourceOf } from "./rows.js";

@@ -1,24 +1,20 @@
 /** Stored tables, read a stretch of rows at a time. */
 
 import { InputError } from "../../base/errors.js";
+import { cutRows, type Rows } from "../../base/rows.js";
 import { rowCount, triplesOf, type Table, type TableSource } from "../../formats/table.js";
 import type { PlacedTable } from "../../formats/vtu.js";
 import { emptyBox, growBox, type Box } from "../../science/math/vector.js";
-import { rowChunks } from "../ingest/row-chunks.js";
 import { XYZ } from "../kinds/columns.js";
 import type { TableReader } from "../kinds/table.js";
-
-/** From the first row up to but not including the end. */
-export type Stretch = [first: number, end: number];
 
 /** Of rois.csv these are 5 MB, and some hundredths of a second. */
 const ROWS_AT_A_TIME = 2 ** 15;
 
-export const stretchesOf = (rows: number, length = ROWS_AT_A_TIME): Stretch[] =>
-  rowChunks(rows, length);
+export const stretchesOf = (rows: number, length = ROWS_AT_A_TIME): Rows[] => cutRows(rows, length);
 
 /** These rows of the columns that are named, or of all. */
-export function rowsOf(table: TableReader, rows: Stretch, names?: readonly string[]): Table {
+export function rowsOf(table: TableReader, rows: Rows, names?: readonly string[]): Table {
   return table.meta.columns
     .filter(({ name }) => names?.includes(name) ?? true)
     .map((spec) => ({ ...spec, values: table.read(spec.name, ...rows) }));
@@ -51,12 +47,12 @@ export function placedRows(table: Table): { table: Table; positions: Float64Arra
 
 /** Counts the rows that have a place, and finds the box around them. */
 export function placedTable(table: TableReader): PlacedTable & { box: Box } {
-  const placed = (rows: Stretch, names: readonly string[] = []) =>
+  const placed = (rows: Rows, names: readonly string[] = []) =>
     placedRows(rowsOf(table, rows, [...XYZ, ...names]));
   const [stretches, box] = [stretchesOf(table.rowCount), emptyBox()];
   let rows = 0;
   // An empty table too must have the columns.
-  for (const stretch of [[0, 0] satisfies Stretch, ...stretches]) {
+  for (const stretch of [[0, 0] satisfies Rows, ...stretches]) {
     const batch = placed(stretch);
     rows += rowCount(batch.table);
     growBox(box, batch.positions);

@@ -1,18 +1,19 @@
 /** Atoms from the cache as POS, with the ranges that read it back. */
 
 import { InputError } from "../../base/errors.js";
+import type { Rows } from "../../base/rows.js";
 import { posRecords } from "../../formats/reconstruction/pos.js";
 import { atomicMass } from "../../science/specimen/atomic-masses.js";
 import type { IonType, Range } from "../../science/specimen/ranging.js";
 import type { Atoms } from "../kinds/atoms.js";
 import type { Hits } from "../kinds/hits.js";
-import { stretchesOf, type Stretch } from "./rows.js";
+import { stretchesOf } from "./rows.js";
 
 const BATCH_ATOMS = 2 ** 18;
 /** In Da. A range reaches this far from its mass, or a third of the way to the next mass. */
 const HALF_WIDTH = 0.2;
 
-export const atomsIn = (atoms: Atoms, rows: Stretch) => ({
+export const atomsIn = (atoms: Atoms, rows: Rows) => ({
   positions: atoms.read(atoms.has("filed_position") ? "filed_position" : "position", ...rows),
   types: atoms.read("ion", ...rows),
 });

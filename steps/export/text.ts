@@ -1,16 +1,17 @@
 /** The lines of text files, which the workers make a stretch of rows at a time. */
 
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { rowsIn, type Rows } from "../../base/rows.js";
 import type { Reader } from "../../engine/result.js";
 import { writeRows, type Slot } from "../../engine/slot.js";
 import type { Task } from "../../engine/step.js";
 import { csvLines } from "../../formats/csv.js";
 import { atomsXyzLines, tableXyzLines } from "../../formats/extended-xyz.js";
-import { resultsOf, rowsIn } from "../ingest/row-chunks.js";
+import { resultsOf } from "../ingest/row-chunks.js";
 import { Atoms } from "../kinds/atoms.js";
 import { TableReader } from "../kinds/table.js";
 import { reserveFile, type ExportContext } from "./exporter.js";
-import { placedRows, rowsOf, stretchesOf, type Stretch } from "./rows.js";
+import { placedRows, rowsOf, stretchesOf } from "./rows.js";
 import { atomsIn } from "./specimen.js";
 
 const LINES = {
@@ -20,7 +21,7 @@ const LINES = {
     const atoms = new Atoms(input);
     return atomsXyzLines(atoms.meta.types, atomsIn(atoms, rows));
   },
-} satisfies Record<string, (input: Reader, rows: Stretch) => Uint8Array>;
+} satisfies Record<string, (input: Reader, rows: Rows) => Uint8Array>;
 
 interface Text {
   kind: keyof typeof LINES;
@@ -28,7 +29,7 @@ interface Text {
 }
 
 /** Leaves its lines in a scratch file, and gives their length: only then is their place in the whole known. */
-export const linesTask: Task<Text, { rows: Stretch; path: string }, number> = {
+export const linesTask: Task<Text, { rows: Rows; path: string }, number> = {
   module: import.meta.url,
   name: "linesTask",
   run({ rows, path }, { kind, port }, inputs) {
@@ -61,7 +62,7 @@ export async function storeText(
     return;
   }
   const chunks = stretches.map((rows) => ({ rows, path: context.scratch(`lines-${rows[0]}`) }));
-  const counting = { unit: "rows", size: ({ rows }: { rows: Stretch }) => rowsIn(rows) };
+  const counting = { unit: "rows", size: ({ rows }: { rows: Rows }) => rowsIn(rows) };
   const making = { shared: { kind, port }, chunks, ...counting };
   const lengths = await resultsOf(context, linesTask, making);
   let end = header.length;

@@ -1,9 +1,9 @@
 /** Writing some rows of a labelled table of ROIs. */
 
+import type { Rows } from "../../base/rows.js";
 import type { Reader } from "../../engine/result.js";
 import { writeRows, type Slot } from "../../engine/slot.js";
 import type { Task } from "../../engine/step.js";
-import type { Rows } from "../ingest/row-chunks.js";
 
 /** A column of the result. It is the table's own, unless it has `byGrain`. */
 export interface LabelledColumn {

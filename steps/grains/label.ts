@@ -1,10 +1,11 @@
 import { InputError } from "../../base/errors.js";
+import { rowsIn } from "../../base/rows.js";
 import { counted } from "../../base/words.js";
 import type { Shape } from "../../engine/slot.js";
 import { setting } from "../../engine/spec/schema.js";
 import { defineStep, type StepContext } from "../../engine/step.js";
 import type { Column, ColumnSpec, Table } from "../../formats/table.js";
-import { resultsOf, rowChunks, rowsIn } from "../ingest/row-chunks.js";
+import { resultsOf, rowChunks } from "../ingest/row-chunks.js";
 import { EULER, specsOf, tableOfRows, textColumn } from "../kinds/columns.js";
 import { GRAINS, type GrainRow, type Grains } from "../kinds/grains.js";
 import { FINDING_COLUMNS, POLE_INDEX_COLUMNS } from "../kinds/poles.js";

@@ -1,11 +1,12 @@
 /** Placing a large grid of ROIs, some of its layers at a time. */
 
+import { rowsIn, type Rows } from "../../base/rows.js";
 import type { StepContext, Task } from "../../engine/step.js";
 import { admission, gridCentres, gridExtent } from "../../science/geometry/placement.js";
 import type { RoiGeometry } from "../../science/geometry/roi-set.js";
 import type { Box } from "../../science/math/vector.js";
 import { SURFACE, type Surface } from "../kinds/surface.js";
-import { ON_DRIVER, rowChunks, rowsIn, type Rows } from "./row-chunks.js";
+import { ON_DRIVER, rowChunks } from "./row-chunks.js";
 
 /** About 20 ms of work. */
 const CHUNK_CELLS = 2 ** 17;

@@ -1,5 +1,6 @@
 /** Reading a file of fixed records in chunks, each of which a task writes straight into the result. */
 
+import { rowsIn, type Rows } from "../../base/rows.js";
 import type { WriterOf } from "../../engine/result.js";
 import { readRowsAt, writeRows, type Slot } from "../../engine/slot.js";
 import type { StepContext, Task } from "../../engine/step.js";
@@ -13,7 +14,7 @@ import type { Ball } from "../../formats/reconstruction/samples.js";
 import { rowOf } from "../../science/math/vector.js";
 import { hitArrays, reserveHits, type Hits, type HitSlots } from "../kinds/hits.js";
 import { reserveIons } from "../kinds/ions.js";
-import { ON_DRIVER, rowChunks, rowsIn, type Rows } from "./row-chunks.js";
+import { ON_DRIVER, rowChunks } from "./row-chunks.js";
 
 export type Reading = Pick<StepContext<unknown, unknown, WriterOf<Hits>>, "output" | "map">;
 
@@ -73,7 +74,9 @@ export async function storeIonRecords(
   const slots = reserveIons(output, rowsIn(kept));
   const shared = { path, records, kept, slots, unseen, ball: surveyor.ball };
   const work = { shared, chunks: rowChunks(records.count), unit: "ions", size: rowsIn };
-  for await (const tallies of map(ionRecordsTask, { ...work, ...ON_DRIVER, isCollected: true }))
+  // With no ball, a tally holds all its positions, and only a few may wait.
+  const isCollected = surveyor.ball !== undefined;
+  for await (const tallies of map(ionRecordsTask, { ...work, ...ON_DRIVER, isCollected }))
     for (const tally of tallies) surveyor.addTally(tally, records.unit);
   surveyor.sampleAll((rows) => {
     const positions = readRowsAt(slots.positions, rows);

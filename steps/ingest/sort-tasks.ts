@@ -4,6 +4,7 @@
  * So every ion is read twice, in whatever order the file has them.
  */
 
+import { rowsIn, type Rows } from "../../base/rows.js";
 import { readRows, scratchSlot, writeRows, type Slot } from "../../engine/slot.js";
 import type { StepContext, Task } from "../../engine/step.js";
 import type { WriterOf } from "../../engine/result.js";
@@ -15,7 +16,7 @@ import { UNRANGED, type IonType, type Range } from "../../science/specimen/rangi
 import { reserveAtoms, type Atoms, type AtomSlots, type AtomsMeta } from "../kinds/atoms.js";
 import { IONS, type Ions } from "../kinds/ions.js";
 import { identification } from "./identification.js";
-import { chunkSizeFor, resultsOf, rowChunks, rowsIn, type Rows } from "./row-chunks.js";
+import { chunkSizeFor, resultsOf, rowChunks } from "./row-chunks.js";
 
 interface Rule {
   ranges: Range[];

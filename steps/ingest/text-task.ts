@@ -1,6 +1,7 @@
 /** Parsing delimited text on the workers. Only they can tell how many rows there are, so the driver stores the numbers. */
 
 import { statSync } from "node:fs";
+import { rowsIn, type Rows } from "../../base/rows.js";
 import type { Task } from "../../engine/step.js";
 import type { ReadOptions } from "../../formats/reconstruction/ions.js";
 import { readStretch, StretchJoiner } from "../../formats/reconstruction/stretches.js";
@@ -8,7 +9,7 @@ import type { Stretch } from "../../formats/reconstruction/stretches.js";
 import { sliced, type IonSurveyor } from "../../formats/reconstruction/survey.js";
 import { appendIons } from "../kinds/ions.js";
 import type { Reading } from "./record-tasks.js";
-import { ON_DRIVER, rowChunks, rowsIn, type Rows } from "./row-chunks.js";
+import { ON_DRIVER, rowChunks } from "./row-chunks.js";
 
 /** Some 100,000 rows, which take a tenth of a second. */
 const STRETCH_BYTES = 2 ** 22;

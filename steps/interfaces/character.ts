@@ -3,7 +3,7 @@ import { counted, listed } from "../../base/words.js";
 import { defineStep, type Summary } from "../../engine/step.js";
 import { millerText } from "../../science/crystal/reflections.js";
 import {
-  characterOf,
+  twistOrTilt,
   isNameable,
   meanPlaneOf,
   planeInCrystal,
@@ -45,7 +45,7 @@ function cellsInCrystals(
   const [first, second] = lattices;
   const kind =
     first.phase === second.phase
-      ? characterOf(first.phase, [first.rotation, second.rotation], normal)
+      ? twistOrTilt(first.phase, [first.rotation, second.rotation], normal)
       : undefined;
   return {
     plane_a: `{${millerText(a.family)}}`,

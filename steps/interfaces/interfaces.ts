@@ -1,3 +1,4 @@
+import { latestOnly } from "../../base/once.js";
 import { defineStep, type Summary, type Task } from "../../engine/step.js";
 import { atomicVolumeOf } from "../../science/crystal/phase.js";
 import { distortionOf } from "../../science/interfaces/distortion.js";
@@ -26,16 +27,13 @@ interface TaskInputs {
   grains: Grains;
 }
 
-/** A worker meets the same grains boundary after boundary, and keeps their marks. */
-let latest:
-  { checksum: string; marks: GrainMarks; lattices: Map<number, GrainLattice> } | undefined;
+const latestGrains = latestOnly<{ marks: GrainMarks; lattices: Map<number, GrainLattice> }>();
 
 function grainsOf({ rois, grains }: TaskInputs) {
-  if (latest?.checksum !== grains.checksum) {
-    const marks = new GrainMarks(rois.triples(XYZ), grains.numbersAmong(rois), rois.read("phase"));
-    latest = { checksum: grains.checksum, marks, lattices: latticesOf(grains) };
-  }
-  return latest;
+  return latestGrains(grains.checksum, () => ({
+    marks: new GrainMarks(rois.triples(XYZ), grains.numbersAmong(rois), rois.read("phase")),
+    lattices: latticesOf(grains),
+  }));
 }
 
 /** A chunk is one boundary's two grains. */

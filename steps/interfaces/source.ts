@@ -1,5 +1,6 @@
 /** The specimen as the science of boundaries reads it: a block at a time, with the latest blocks kept. */
 
+import { latestOnly } from "../../base/once.js";
 import { ionElements } from "../../science/chemistry/composition.js";
 import type { AtomSource } from "../../science/interfaces/crossing.js";
 import type { Atoms } from "../kinds/atoms.js";
@@ -8,16 +9,13 @@ import type { Surface } from "../kinds/surface.js";
 /** Some 50 MB. They hold the whole band of a boundary 50 nm across, and of a larger one the part that is being worked on. */
 const KEPT_BLOCKS = 1000;
 
-/** A worker meets the same surface boundary after boundary, and keeps its outline. */
-let latest: { checksum: string; outline: AtomSource["outline"] } | undefined;
+const latestOutline = latestOnly<AtomSource["outline"]>();
 
 export function sourceOf({ atoms, surface }: { atoms: Atoms; surface: Surface }): AtomSource {
-  if (latest?.checksum !== surface.checksum)
-    latest = { checksum: surface.checksum, outline: surface.outline() };
   const kept = new Map<number, ReturnType<AtomSource["block"]>>();
   return {
     ...ionElements(atoms.meta.types),
-    outline: latest.outline,
+    outline: latestOutline(surface.checksum, () => surface.outline()),
     block(key) {
       const block = kept.get(key) ?? atoms.readBlocks([key]);
       // A map keeps its order, so the first key is the one that was used longest ago.

@@ -4,10 +4,11 @@
  */
 
 import { InputError } from "../../base/errors.js";
+import { latestOnly } from "../../base/once.js";
 import { Reader, type DataType, type WriterOf } from "../../engine/result.js";
 import type { Slot } from "../../engine/slot.js";
-import { addAtoms, type Composition } from "../../science/crystal/elements.js";
 import { BlockIndex } from "../../science/geometry/blocks.js";
+import { compositionOf } from "../../science/lattice/by-composition.js";
 import { emptyBox, growBox, type Box } from "../../science/math/vector.js";
 import type { AtomBlocks } from "../../science/specimen/atom-blocks.js";
 import type { IonType } from "../../science/specimen/ranging.js";
@@ -36,8 +37,7 @@ export type AtomsData = {
   block_count: Uint32Array;
 };
 
-/** A worker meets the same atoms chunk after chunk, and keeps their index. */
-let latest: { checksum: string; index: BlockIndex } | undefined;
+const latestIndex = latestOnly<BlockIndex>();
 
 export class Atoms<
   Meta extends AtomsMeta = AtomsMeta,
@@ -45,11 +45,11 @@ export class Atoms<
 > extends Reader<Meta, Data> {
   /** Atoms of each element that occurs, most abundant first. Molecular ions count towards their elements. */
   elementCounts(): [string, number][] {
-    const totals: Composition = {};
-    for (const { composition, count } of this.meta.types) {
-      for (const [element, each] of Object.entries(composition))
-        addAtoms(totals, element, each * count);
-    }
+    const { types } = this.meta;
+    const totals = compositionOf(
+      types,
+      types.map(({ count }) => count),
+    );
     return Object.entries(totals)
       .filter(([, count]) => count > 0)
       .sort((a, b) => b[1] - a[1]);
@@ -74,11 +74,10 @@ export class Atoms<
   }
 
   blockIndex(): BlockIndex {
-    if (latest?.checksum !== this.checksum) {
-      const index = new BlockIndex(this.read("block_key"), this.read("block_count"));
-      latest = { checksum: this.checksum, index };
-    }
-    return latest.index;
+    return latestIndex(
+      this.checksum,
+      () => new BlockIndex(this.read("block_key"), this.read("block_count")),
+    );
   }
 
   /** Reads the atoms of these blocks. Empty blocks and repeats are passed over. */

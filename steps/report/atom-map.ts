@@ -1,11 +1,12 @@
 /** A sample of the atoms by element, and the grains and poles that the 3D view marks over them. */
 
+import { rowsIn, type Rows } from "../../base/rows.js";
 import type { StepContext, Task } from "../../engine/step.js";
 import type { AtomMap } from "../../page/model.js";
 import { Random } from "../../science/math/random.js";
 import type { Box } from "../../science/math/vector.js";
 import { fractionsToKeep, sampleRows, speciesAmong } from "../../science/specimen/atom-sample.js";
-import { resultsOf, rowChunks, rowsIn, type Rows } from "../ingest/row-chunks.js";
+import { resultsOf, rowChunks } from "../ingest/row-chunks.js";
 import { ATOMS, type Atoms } from "../kinds/atoms.js";
 import { XYZ } from "../kinds/columns.js";
 import type { Surface } from "../kinds/surface.js";

@@ -1,11 +1,12 @@
 /** The mass spectrum of all ions, with the ranges on it. */
 
+import { rowsIn, type Rows } from "../../base/rows.js";
 import { counted, grouped } from "../../base/words.js";
 import type { StepContext, Task } from "../../engine/step.js";
 import type { Chart } from "../../page/model.js";
 import { sum } from "../../science/math/statistics.js";
 import type { Range } from "../../science/specimen/ranging.js";
-import { resultsOf, rowChunks, rowsIn, type Rows } from "../ingest/row-chunks.js";
+import { resultsOf, rowChunks } from "../ingest/row-chunks.js";
 import { IONS, type Ions } from "../kinds/ions.js";
 import { short } from "./sheet.js";
 

@@ -1,6 +1,7 @@
 /** The table of ROIs, with what every part of the report asks of it. */
 
 import { InputError } from "../../base/errors.js";
+import { rowsIn, type Rows } from "../../base/rows.js";
 import { counted, grouped, percent, rounded } from "../../base/words.js";
 import type { StepContext, Task } from "../../engine/step.js";
 import type { Content } from "../../page/model.js";
@@ -8,7 +9,7 @@ import type { Phase } from "../../science/crystal/phase.js";
 import type { RoiGeometry } from "../../science/geometry/roi-set.js";
 import { sum } from "../../science/math/statistics.js";
 import { isAboveChance, SIGNIFICANCE, type Band } from "../../science/signal/significance.js";
-import { resultsOf, rowChunks, rowsIn, type Rows } from "../ingest/row-chunks.js";
+import { resultsOf, rowChunks } from "../ingest/row-chunks.js";
 import type { Rois } from "../kinds/rois.js";
 import { scoresIn } from "../kinds/scores.js";
 import { MOST_POINTS, Sheet, type RoiSheet } from "./sheet.js";

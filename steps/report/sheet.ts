@@ -1,12 +1,12 @@
 /** Tables by column name, and their columns as the page takes them. */
 
 import { InputError } from "../../base/errors.js";
+import type { Rows } from "../../base/rows.js";
 import { grouped, quote, rounded, suggest } from "../../base/words.js";
 import { rowCount, type Column, type ColumnSpec, type Table } from "../../formats/table.js";
 import type { Packed } from "../../page/model.js";
 import { Random } from "../../science/math/random.js";
 import type { Vector } from "../../science/math/vector.js";
-import type { Rows } from "../ingest/row-chunks.js";
 import type { GrainColumn } from "../kinds/grains.js";
 import type { LabelledPoleColumn } from "../kinds/poles.js";
 import type { ScoresData } from "../kinds/scores.js";

@@ -1,10 +1,10 @@
 /** Finding the ROIs that are worth a close-up. */
 
+import type { Rows } from "../../base/rows.js";
 import type { Task } from "../../engine/step.js";
 import { SAME_SPACING } from "../../science/crystal/spacings.js";
 import { highest } from "../../science/math/statistics.js";
 import { distance, type Vector } from "../../science/math/vector.js";
-import type { Rows } from "../ingest/row-chunks.js";
 import { NORMAL, XYZ } from "../kinds/columns.js";
 import { TABLE } from "../kinds/table.js";
 import type { Scan } from "./scan.js";

@@ -1,9 +1,9 @@
 /** Counting a table's ROIs and drawing samples of them, a stretch of rows at a time. No figure needs the whole table. */
 
+import type { Rows } from "../../base/rows.js";
 import type { Task } from "../../engine/step.js";
 import { emptyBox, growBox, type Box } from "../../science/math/vector.js";
 import { tallyPValues, type PValueTally } from "../../science/signal/significance.js";
-import type { Rows } from "../ingest/row-chunks.js";
 import { XYZ } from "../kinds/columns.js";
 import { STATUSES } from "../kinds/scores.js";
 import { TABLE, type TableReader } from "../kinds/table.js";

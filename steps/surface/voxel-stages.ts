@@ -1,5 +1,6 @@
 /** The voxel surface of a large specimen, in four rounds of tasks. science/surface/voxel-surface.ts has the same on one thread. */
 
+import { rowsIn, type Rows } from "../../base/rows.js";
 import type { WriterOf } from "../../engine/result.js";
 import { flattened, readRows, scratchSlot, writeRows, type Slot } from "../../engine/slot.js";
 import type { StepContext, Task } from "../../engine/step.js";
@@ -21,7 +22,7 @@ import {
   type Measures,
   type VoxelsInSolid,
 } from "../../science/surface/voxel-surface.js";
-import { resultsOf, rowChunks, rowsIn, type Rows } from "../ingest/row-chunks.js";
+import { resultsOf, rowChunks } from "../ingest/row-chunks.js";
 import { ATOMS, type Atoms } from "../kinds/atoms.js";
 import { reserveDistances, type Surface } from "../kinds/surface.js";
 

@@ -112,7 +112,7 @@ describe("the coarse transform in 16 bits", () => {
     expect(Math.max(...rounding)).toBeLessThan(2 * Math.max(...window));
   });
 
-  it("leaves a cloud that is too large for it to the floats", () => {
+  it("leaves a cloud that is too large for it to the floats", { tags: "slow" }, () => {
     expect(Math.max(...missesOf(noise(80, 3), 3).rounding)).toBe(0);
   });
 });

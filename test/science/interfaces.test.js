@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { findBuiltIn } from "../../dist/science/crystal/built-in.js";
 import { fromEuler } from "../../dist/science/crystal/rotation.js";
 import { countBoundary } from "../../dist/science/interfaces/area.js";
-import { characterOf, planeInCrystal } from "../../dist/science/interfaces/boundary-plane.js";
+import { twistOrTilt, planeInCrystal } from "../../dist/science/interfaces/boundary-plane.js";
 import {
   areaFactorOf,
   distortionOf,
@@ -11,7 +11,7 @@ import {
 import { excessOf, profilesOf } from "../../dist/science/interfaces/excess.js";
 import { flatPatch, heightAbove } from "../../dist/science/interfaces/patch.js";
 import { spreadPatches } from "../../dist/science/interfaces/spread.js";
-import { fitSurface } from "../../dist/science/interfaces/surface-fit.js";
+import { fitBoundary } from "../../dist/science/interfaces/surface-fit.js";
 import { trianglesOf } from "../../dist/science/interfaces/triangles.js";
 import {
   bicrystalIons,
@@ -59,7 +59,7 @@ describe("a surface", () => {
       const [x, y] = [2 * (index % 7), 2 * Math.floor(index / 7)];
       return crossingAt([x, y, 0.2 * x + 0.05 * gaussian(random) + (index < 2 ? 2 : 0)], [0, 0, 1]);
     });
-    const fit = fitSurface(crossings);
+    const fit = fitBoundary(crossings);
     expect(fit.isFlat).toBe(true);
     expect(degreesBetween(fit.patchNear([0, 0, 0]).normal, [-0.2, 0, 1])).toBeLessThan(0.3);
   });
@@ -73,7 +73,7 @@ describe("a surface", () => {
         normal,
       );
     });
-    const patches = spreadPatches(fitSurface(crossings), crossings, 1.5, () => true);
+    const patches = spreadPatches(fitBoundary(crossings), crossings, 1.5, () => true);
     expect(offsetOf({ patches }, sphere(4))).toBeLessThan(0.01);
     // Euler's formula for a closed net of triangles.
     const triangles = trianglesOf({ patches, spacing: 1.5 }).length / 3;
@@ -110,7 +110,7 @@ describe("a boundary's plane", () => {
       [10, 50, 0],
       [10, 50, 120],
     ].map(fromEuler);
-    const of = (inCrystal) => characterOf(AL, rotations, turn(bunge([10, 50, 0]), inCrystal));
+    const of = (inCrystal) => twistOrTilt(AL, rotations, turn(bunge([10, 50, 0]), inCrystal));
     expect(
       [
         [0, 0, 1],
@@ -141,7 +141,7 @@ describe("the excess about a known plane", () => {
   function surfaceAt(at, normal, grains) {
     const crossings = [{ at, normal, error: 1, overlap: 1 }];
     const patches = spreadPatches(
-      fitSurface(crossings),
+      fitBoundary(crossings),
       crossings,
       1.7,
       (point) => boxDepth(...point) > -0.5,

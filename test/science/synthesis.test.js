@@ -4,26 +4,12 @@ import { Random } from "../../science/math/random.js";
 import { AtomMaker, blocksOf } from "../../science/specimen/atom-maker.js";
 import { cutNormal } from "../../science/specimen/noise.js";
 import { volumeOf } from "../../science/specimen/shape.js";
-import { specimenOf } from "../../steps/synthesize/settings.js";
 import { nonEmpty } from "../support/checks.js";
 import { bunge, CRYSTALS, share, turn } from "../support/specimens.js";
+import { truthFor } from "../support/truth.js";
 
-const DEFAULTS = {
-  phases: ["Al"],
-  shape: "box",
-  size: [12],
-  sigmaZ: 0,
-  kept: 1,
-  density: 50,
-  element: "Al",
-  depthScale: 1,
-  lateralScale: 1,
-  seed: 1,
-};
 const EULER = [25, 40, 65];
 const A = 0.405;
-
-const truthFor = (settings) => specimenOf({ ...DEFAULTS, ...settings });
 
 function make(settings) {
   const truth = truthFor(settings);

@@ -1,20 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { AtomMaker, blocksOf } from "../../science/specimen/atom-maker.js";
-import { specimenOf } from "../../steps/synthesize/settings.js";
-
-const DEFAULTS = {
-  phases: ["Al"],
-  shape: "box",
-  size: [12],
-  sigmaZ: 0,
-  kept: 1,
-  density: 50,
-  element: "Al",
-  depthScale: 1,
-  lateralScale: 1,
-  seed: 1,
-};
-const truthFor = (settings) => specimenOf({ ...DEFAULTS, ...settings });
+import { truthFor } from "../support/truth.js";
 
 function atomsOf(settings) {
   const truth = truthFor(settings);
