@@ -3,12 +3,3 @@ export function once<K, V>(values: Map<K, V>, key: K, make: () => V): V {
   if (!values.has(key)) values.set(key, make());
   return values.get(key) as V;
 }
-
-/** Keeps just the value that was last made. A worker meets one input chunk after chunk, and then never again. */
-export function latestOnly<V>(): (key: string, make: () => V) => V {
-  let latest: { key: string; value: V } | undefined;
-  return (key, make) => {
-    if (latest?.key !== key) latest = { key, value: make() };
-    return latest.value;
-  };
-}

@@ -73,36 +73,61 @@ class DisjointSets {
 
 type Likeness = (a: number, b: number) => boolean;
 
+/** The points of each bin that the others are gathered around. Those of bin b lie from `firsts[b]` up to `firsts[b + 1]`. */
+interface Leaders {
+  leaders: Uint32Array;
+  firsts: Uint32Array;
+}
+
+function gatherBin(
+  bins: PointBins,
+  bin: number,
+  { leaders, firsts }: Leaders,
+  sets: DisjointSets,
+  alike: Likeness,
+): void {
+  const { starts, members } = bins;
+  let count = firsts[bin];
+  for (let at = starts[bin]; at < starts[bin + 1]; at++) {
+    let leader = firsts[bin];
+    while (leader < count && !alike(members[at], leaders[leader])) leader++;
+    if (leader < count) sets.join(members[at], leaders[leader]);
+    else leaders[count++] = members[at];
+  }
+  firsts[bin + 1] = count;
+}
+
+function joinToEarlier(
+  bins: PointBins,
+  bin: number,
+  { leaders, firsts }: Leaders,
+  sets: DisjointSets,
+  alike: Likeness,
+): void {
+  for (const near of bins.before(bin)) {
+    for (let here = firsts[bin]; here < firsts[bin + 1]; here++) {
+      for (let there = firsts[near]; there < firsts[near + 1]; there++) {
+        const a = leaders[here];
+        const b = leaders[there];
+        if (!sets.areJoined(a, b) && alike(a, b)) sets.join(a, b);
+      }
+    }
+  }
+}
+
 /**
  * Joins points that are alike and lie in touching bins. The points of one bin are first gathered around leaders, and
  * only leaders are compared, so dense points cost no more than sparse ones. A bin's leaders depend on that bin alone.
  */
 function connect(bins: PointBins, alike: Likeness): { sets: DisjointSets; leaders: Uint32Array } {
-  const { starts, members } = bins;
-  const sets = new DisjointSets(members.length);
-  const [leaders, firsts] = [new Uint32Array(members.length), new Uint32Array(bins.count + 1)];
-  let count = 0;
-  for (let bin = 0; bin < bins.count; bin++) {
-    for (let at = starts[bin]; at < starts[bin + 1]; at++) {
-      let leader = firsts[bin];
-      while (leader < count && !alike(members[at], leaders[leader])) leader++;
-      if (leader < count) sets.join(members[at], leaders[leader]);
-      else leaders[count++] = members[at];
-    }
-    firsts[bin + 1] = count;
-  }
-  for (let bin = 0; bin < bins.count; bin++) {
-    for (const near of bins.before(bin)) {
-      for (let here = firsts[bin]; here < firsts[bin + 1]; here++) {
-        for (let there = firsts[near]; there < firsts[near + 1]; there++) {
-          const a = leaders[here];
-          const b = leaders[there];
-          if (!sets.areJoined(a, b) && alike(a, b)) sets.join(a, b);
-        }
-      }
-    }
-  }
-  return { sets, leaders: leaders.subarray(0, count) };
+  const sets = new DisjointSets(bins.members.length);
+  const found = {
+    leaders: new Uint32Array(bins.members.length),
+    firsts: new Uint32Array(bins.count + 1),
+  };
+  for (let bin = 0; bin < bins.count; bin++) gatherBin(bins, bin, found, sets, alike);
+  for (let bin = 0; bin < bins.count; bin++) joinToEarlier(bins, bin, found, sets, alike);
+  return { sets, leaders: found.leaders.subarray(0, found.firsts[bins.count]) };
 }
 
 /** What one slab holds of the groups. */

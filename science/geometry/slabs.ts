@@ -91,6 +91,28 @@ function pick(values: NumberArray, rows: Uint32Array, into: Float64Array, stride
   for (let at = 0; at < rows.length; at++) into[stride * at] = values[rows[at] - rows[0]];
 }
 
+/** Lists those of some rows that a slab holds and whose value is at least `least`, and returns how many they are. */
+function listHeld(
+  { side, own, held }: Slab,
+  {
+    first,
+    places,
+    values,
+    least,
+  }: { first: number; places: NumberArray; values: NumberArray; least: number },
+  rows: Uint32Array,
+  isOwn: Uint8Array,
+): number {
+  let count = 0;
+  for (let at = 0; at < rows.length; at++) {
+    const layer = Math.floor(places[at] / side);
+    rows[count] = first + at;
+    isOwn[count] = Number(layer >= own[0]) & Number(layer < own[1]);
+    count += Number(layer >= held[0]) & Number(layer < held[1]) & Number(values[at] >= least);
+  }
+  return count;
+}
+
 /** The ROIs that a slab holds, in the order of their rows. They are known by their indices, from 0. */
 export class GatheredRois {
   readonly count: number;
@@ -106,19 +128,14 @@ export class GatheredRois {
     readonly slab: Slab,
     only?: [column: string, least: number],
   ) {
-    const { axis, side, own, held, stretches } = slab;
-    const [name, least] = only ?? [AXES[axis], -Infinity];
+    const [name, least] = only ?? [AXES[slab.axis], -Infinity];
     const owned: Uint8Array[] = [];
-    for (const [first, end] of stretches) {
-      const [places, values] = [AXES[axis], name].map((column) => columns.read(column, first, end));
+    for (const [first, end] of slab.stretches) {
+      const [places, values] = [AXES[slab.axis], name].map((column) =>
+        columns.read(column, first, end),
+      );
       const [rows, isOwn] = [new Uint32Array(end - first), new Uint8Array(end - first)];
-      let count = 0;
-      for (let at = 0; at < rows.length; at++) {
-        const layer = Math.floor(places[at] / side);
-        if (!(layer >= held[0] && layer < held[1] && values[at] >= least)) continue;
-        isOwn[count] = layer >= own[0] && layer < own[1] ? 1 : 0;
-        rows[count++] = first + at;
-      }
+      const count = listHeld(slab, { first, places, values, least }, rows, isOwn);
       if (count === 0) continue;
       this.#runs.push(rows.slice(0, count));
       owned.push(isOwn.slice(0, count));

@@ -1,8 +1,8 @@
 /** A task's side of the work on ROIs' cells. */
 
-import { latestOnly } from "../../base/once.js";
 import { CUBE, RoiCells, type Place } from "../../science/chemistry/cells.js";
 import type { Roi } from "../../science/chemistry/halves.js";
+import { latestByKey } from "../../science/math/memo.js";
 import type { Cloud } from "../../science/signal/cloud.js";
 import type { Atoms } from "../kinds/atoms.js";
 import type { Grains } from "../kinds/grains.js";
@@ -15,7 +15,7 @@ export interface GrainCells {
   grainOf: Uint32Array;
 }
 
-const latestCells = latestOnly<GrainCells>();
+const latestCells = latestByKey<GrainCells>();
 
 /** Grains name their ROIs, so their checksum stands for both. */
 export function cellsOf({ rois, grains }: { rois: Rois; grains: Grains }): GrainCells {

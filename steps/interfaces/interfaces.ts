@@ -1,4 +1,3 @@
-import { latestOnly } from "../../base/once.js";
 import { defineStep, type Summary, type Task } from "../../engine/step.js";
 import { atomicVolumeOf } from "../../science/crystal/phase.js";
 import { distortionOf } from "../../science/interfaces/distortion.js";
@@ -7,6 +6,7 @@ import type { GrainLattice } from "../../science/interfaces/grain-planes.js";
 import { placeBoundary, type PlacedBoundary } from "../../science/interfaces/place.js";
 import type { PoleLine } from "../../science/interfaces/pole-lines.js";
 import { trianglesOf } from "../../science/interfaces/triangles.js";
+import { latestByKey } from "../../science/math/memo.js";
 import { sum } from "../../science/math/statistics.js";
 import { ATOMS, type Atoms } from "../kinds/atoms.js";
 import { XYZ } from "../kinds/columns.js";
@@ -27,7 +27,7 @@ interface TaskInputs {
   grains: Grains;
 }
 
-const latestGrains = latestOnly<{ marks: GrainMarks; lattices: Map<number, GrainLattice> }>();
+const latestGrains = latestByKey<{ marks: GrainMarks; lattices: Map<number, GrainLattice> }>();
 
 function grainsOf({ rois, grains }: TaskInputs) {
   return latestGrains(grains.checksum, () => ({

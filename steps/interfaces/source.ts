@@ -1,15 +1,15 @@
 /** The specimen as the science of boundaries reads it: a block at a time, with the latest blocks kept. */
 
-import { latestOnly } from "../../base/once.js";
 import { ionElements } from "../../science/chemistry/composition.js";
 import type { AtomSource } from "../../science/interfaces/crossing.js";
+import { latestByKey } from "../../science/math/memo.js";
 import type { Atoms } from "../kinds/atoms.js";
 import type { Surface } from "../kinds/surface.js";
 
 /** Some 50 MB. They hold the whole band of a boundary 50 nm across, and of a larger one the part that is being worked on. */
 const KEPT_BLOCKS = 1000;
 
-const latestOutline = latestOnly<AtomSource["outline"]>();
+const latestOutline = latestByKey<AtomSource["outline"]>();
 
 export function sourceOf({ atoms, surface }: { atoms: Atoms; surface: Surface }): AtomSource {
   const kept = new Map<number, ReturnType<AtomSource["block"]>>();

@@ -4,11 +4,11 @@
  */
 
 import { InputError } from "../../base/errors.js";
-import { latestOnly } from "../../base/once.js";
 import { Reader, type DataType, type WriterOf } from "../../engine/result.js";
 import type { Slot } from "../../engine/slot.js";
 import { BlockIndex } from "../../science/geometry/blocks.js";
 import { compositionOf } from "../../science/lattice/by-composition.js";
+import { latestByKey } from "../../science/math/memo.js";
 import { emptyBox, growBox, type Box } from "../../science/math/vector.js";
 import type { AtomBlocks } from "../../science/specimen/atom-blocks.js";
 import type { IonType } from "../../science/specimen/ranging.js";
@@ -37,7 +37,7 @@ export type AtomsData = {
   block_count: Uint32Array;
 };
 
-const latestIndex = latestOnly<BlockIndex>();
+const latestIndex = latestByKey<BlockIndex>();
 
 export class Atoms<
   Meta extends AtomsMeta = AtomsMeta,
