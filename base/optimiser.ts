@@ -35,7 +35,7 @@ export function holdBackOptimiser(isWanted: boolean): void {
 
 /**
  * For tasks with much JavaScript around their kernels, which every worker has to optimise anew. With less inlining, the
- * indexer's takes 2.9 s a worker and not 4.4, and runs within 1 % as fast.
+ * indexer's takes a third less time to optimise, and runs within 1 % as fast.
  */
 export async function withLessInlining<T>(action: () => Promise<T>): Promise<T> {
   setBudget("max-inlined-bytecode-size-cumulative", "altered");
@@ -77,18 +77,26 @@ export function instantiateSeldomRun(
 /** Another thread can take the flag back between this one's setting it and compiling. */
 const RELAXED_SIMD_TRIES = 3;
 
+function unlessRefused(compile: () => WebAssembly.Module): WebAssembly.Module | undefined {
+  try {
+    return compile();
+  } catch (error) {
+    if (error instanceof WebAssembly.CompileError) return undefined;
+    throw error;
+  }
+}
+
 /** Compiles a module that uses relaxed SIMD, which Node.js 20 has behind a flag. Undefined where it cannot be had. */
 export function withRelaxedSimd(compile: () => WebAssembly.Module): WebAssembly.Module | undefined {
-  const needsFlag = process.versions.v8.startsWith(KNOWN_V8);
-  for (let tries = needsFlag ? RELAXED_SIMD_TRIES : 1; tries > 0; tries--) {
-    if (needsFlag) v8().setFlagsFromString("--experimental-wasm-relaxed-simd");
+  let module = unlessRefused(compile);
+  if (!process.versions.v8.startsWith(KNOWN_V8)) return module;
+  for (let tries = 0; !module && tries < RELAXED_SIMD_TRIES; tries++) {
+    v8().setFlagsFromString("--experimental-wasm-relaxed-simd");
     try {
-      return compile();
-    } catch (error) {
-      if (!(error instanceof WebAssembly.CompileError)) throw error;
+      module = unlessRefused(compile);
     } finally {
-      if (needsFlag) v8().setFlagsFromString("--no-experimental-wasm-relaxed-simd");
+      v8().setFlagsFromString("--no-experimental-wasm-relaxed-simd");
     }
   }
-  return undefined;
+  return module;
 }

@@ -59,11 +59,12 @@ let instance: Exports | undefined;
 const compiled = (name: string): WebAssembly.Module =>
   new WebAssembly.Module(readFileSync(packagePath(`dist/${name}.wasm`)));
 
-/** The kernels are built twice. Both builds give the same bytes, and the one with relaxed SIMD is quicker. */
+/** The kernels are built twice, and both builds give the same bytes. Relaxed SIMD is quicker only on x86. */
 export function kernels(): Exports {
   if (!instance) {
-    const module = withRelaxedSimd(() => compiled("kernels-relaxed")) ?? compiled("kernels");
-    instance = new WebAssembly.Instance(module).exports as Exports;
+    const relaxed =
+      process.arch === "x64" ? withRelaxedSimd(() => compiled("kernels-relaxed")) : undefined;
+    instance = new WebAssembly.Instance(relaxed ?? compiled("kernels")).exports as Exports;
   }
   return instance;
 }

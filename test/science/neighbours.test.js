@@ -46,12 +46,12 @@ function indexAcross(beyond) {
   };
   return scoped(() => {
     const clouds = CENTRES.map((_, row) => Cloud.of(atomsOf(row).flat()));
-    const [indexer, found] = [new Indexer(2, settings), []];
+    const [indexer, found, tries] = [new Indexer(2, settings), [], CENTRES.map(() => 0)];
     const chunkIndexer = new ChunkIndexer(
       CENTRES,
       2,
       settings,
-      (row) => clouds[row],
+      (row) => (tries[row]++, clouds[row]),
       (row, result) => (found[row] = result),
     );
     let searched = 0;
@@ -63,6 +63,7 @@ function indexAcross(beyond) {
     const rois = found.map((result, row) => ({
       ...result,
       x: CENTRES[row][0],
+      tries: tries[row],
       full: indexer.examine(clouds[row]),
     }));
     return { rois, searched };
@@ -88,6 +89,14 @@ it.each([
     expect(near).toBeLessThan(Math.abs(roi.x) > 2 ? 0.3 : other / 2);
     expect(angleOff(anglesOf(roi), anglesOf(roi.full))).toBeLessThan(0.2);
     expect(roi.planes.kappa).toBeCloseTo(roi.full.planes.kappa, 2);
+  }
+});
+
+it("a lattice is tried on few ROIs deep in another grain", { tags: "slow" }, () => {
+  const { rois } = indexAcross(grain([40, 30, 70]));
+  for (const side of [-1, 1]) {
+    const deep = nonEmpty(rois.filter(({ x }) => side * x > 1));
+    expect(deep.filter(({ tries }) => tries > 1).length).toBeLessThan(deep.length / 4);
   }
 });
 

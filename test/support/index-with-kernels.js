@@ -9,15 +9,15 @@ import { resolvePhases } from "../../dist/steps/settings/phases.js";
 import { crystalBall, CRYSTALS, randomIons, uniform } from "./specimens.js";
 
 const plain = readFileSync(new URL("../../dist/kernels.wasm", import.meta.url));
-let refused = 0;
+let used;
 WebAssembly.Module = new Proxy(WebAssembly.Module, {
   construct(Module, [bytes]) {
-    if (process.argv[2] === "plain" && !plain.equals(bytes)) {
-      refused++;
+    const build = plain.equals(bytes) ? "plain" : "relaxed";
+    if (build === "relaxed" && process.argv[2] === "plain")
       throw new WebAssembly.CompileError("no relaxed SIMD");
-    }
-    if (process.argv[2] !== "plain" && plain.equals(bytes)) refused++;
-    return new Module(bytes);
+    const module = new Module(bytes);
+    used = build;
+    return module;
   },
 });
 
@@ -35,4 +35,4 @@ const results = [
   const { status, pValue, planes, orientation } = indexer.examine(cloud);
   return { status, pValue, planes, orientation };
 });
-console.log(JSON.stringify({ refused, results }));
+console.log(JSON.stringify({ used, results }));
