@@ -9,10 +9,10 @@ import {
   randomCentres,
   type Outline,
 } from "../science/geometry/placement.js";
-import type { RoiGeometry } from "../science/geometry/roi-set.js";
+import { firstLevel, type RoiGeometry } from "../science/geometry/roi-set.js";
 import { Random } from "../science/math/random.js";
 import type { Vector } from "../science/math/vector.js";
-import { voxelGridCentres } from "./ingest/grid-task.js";
+import { storeVoxelGrid } from "./ingest/grid-task.js";
 import { appendRois, MOST_ROIS, Rois, ROIS, type RoisMeta } from "./kinds/rois.js";
 import { SEQUENCE } from "./kinds/sequence.js";
 import { SURFACE } from "./kinds/surface.js";
@@ -145,31 +145,21 @@ export const rois = defineStep({
       radius,
       placement.kind === "random" ? 0 : placement.kind === "list" ? Infinity : spacing,
     );
-    let pieces: AsyncIterable<Float64Array> | number[][];
-    if (placement.kind === "grid") {
-      refuseTooMany(outline, inputs.surface.meta.volume, spacing);
-      pieces = isInChunks
-        ? voxelGridCentres(context, { ...layout, box: outline.box })
-        : [gridCentres(outline.box, spacing, admits)];
-    } else if (placement.kind === "random") {
-      const centres = randomCentres(
-        outline.box,
-        placement.count,
-        new Random(placement.seed),
-        admits,
-      );
-      pieces = centres.length < 3 * placement.count ? [] : [centres];
-    } else pieces = [placement.centres.filter((centre) => admits(...centre)).flat()];
-
-    let count = 0;
-    function append(centres: ArrayLike<number>): RoisMeta {
-      const rows = centres.length / 3;
-      const [level, cell] = [new Uint8Array(rows), new Float64Array(rows).fill(spacing)];
-      count += rows;
-      return appendRois(output, { layout, centres, level, cell });
+    function centres(): ArrayLike<number> {
+      if (placement.kind === "grid") return gridCentres(outline.box, spacing, admits);
+      if (placement.kind === "list")
+        return placement.centres.filter((centre) => admits(...centre)).flat();
+      const drawn = randomCentres(outline.box, placement.count, new Random(placement.seed), admits);
+      return drawn.length < 3 * placement.count ? [] : drawn;
     }
-    const table = append([]);
-    for await (const centres of pieces) append(centres);
+    function storeAtOnce(): { table: RoisMeta; count: number } {
+      const rois = firstLevel(layout, centres());
+      return { table: appendRois(output, rois), count: rois.level.length };
+    }
+    if (placement.kind === "grid") refuseTooMany(outline, inputs.surface.meta.volume, spacing);
+    const { table, count } = isInChunks
+      ? await storeVoxelGrid(context, layout, outline.box)
+      : storeAtOnce();
     const refusal = count === 0 ? noneFits(inputs.surface.outline(), layout, placement) : undefined;
     if (refusal && !inputs.sequence?.hasPoles) throw new InputError(refusal);
     const dropped = placement.kind === "list" ? placement.centres.length - count : 0;

@@ -34,6 +34,11 @@ export function checksumOf(source: Source): string {
   throw new Error("it stored no file. Write it with `output.appendFile`");
 }
 
+/** `writeFile` would come back to this thread after every half megabyte. */
+async function writeAll(file: FileHandle, bytes: Uint8Array): Promise<void> {
+  for (let done = 0; done < bytes.length;) done += (await file.write(bytes, done)).bytesWritten;
+}
+
 /** Each slab is read while the one before is written. An entry that this run has neither made nor checked is checked on the way. */
 async function copyStored(
   file: FileHandle,
@@ -48,7 +53,7 @@ async function copyStored(
       hash?.update(bytesOf(slab));
       await writing;
       signal.throwIfAborted();
-      writing = file.writeFile(bytesOf(slab));
+      writing = writeAll(file, bytesOf(slab));
     }
   }).finally(() => writing);
   if (hash && hash.digest("hex") !== checksumOf(source))

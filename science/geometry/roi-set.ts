@@ -23,3 +23,10 @@ export interface RoiSet {
 /** The side of each ROI's cell, or 0 where finer ROIs have replaced it. */
 export const leafSides = ({ centres, level, cell }: RoiSet): Float64Array =>
   leafCells(centres, level, cell);
+
+/** ROIs that no refinement has added, at these x, y, z triples. */
+export function firstLevel(layout: RoiGeometry, centres: ArrayLike<number>): RoiSet {
+  const rows = centres.length / 3;
+  const cell = new Float64Array(rows).fill(layout.spacing);
+  return { layout, centres, level: new Uint8Array(rows), cell };
+}

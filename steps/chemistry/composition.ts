@@ -26,7 +26,7 @@ import {
 } from "../kinds/composition.js";
 import { GRAINS, type Grains } from "../kinds/grains.js";
 import { ROIS, type Rois } from "../kinds/rois.js";
-import { chunkRois } from "../roi-work/chunks.js";
+import { cutRois } from "../roi-work/chunks.js";
 import { cellsOf, forEachPlace } from "./cells.js";
 import { grainPoles, POLE_PORTS } from "./poles.js";
 
@@ -139,7 +139,7 @@ export const composition = defineStep({
     const counts = grains.rows().map(() => noIons(types.length));
     const results = map(compositionTask, {
       shared: null,
-      chunks: chunkRois({ rois }).rows,
+      chunks: cutRois({ rois }).rows,
       unit: "ROIs",
       size: ({ length }) => length,
     });

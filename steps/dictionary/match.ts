@@ -1,7 +1,7 @@
 import { InputError } from "../../base/errors.js";
 import { grouped, listed } from "../../base/words.js";
 import { setting } from "../../engine/spec/schema.js";
-import { defineStep, SettingError, type Task } from "../../engine/step.js";
+import { defineStep, SettingError, type TaskCode } from "../../engine/step.js";
 import { toEuler } from "../../science/crystal/rotation.js";
 import { ImageStack, neutralDifference } from "../../science/dictionary/dictionary.js";
 import { orientationAt } from "../../science/dictionary/orientation-grid.js";
@@ -16,6 +16,7 @@ import { DICTIONARY, type Dictionary } from "../kinds/dictionary.js";
 import { MATCH_COLUMNS, MATCHES, SOLUTION } from "../kinds/matches.js";
 import { appendRois, ROIS } from "../kinds/rois.js";
 import { scoreTable } from "../kinds/scores.js";
+import { takingRows } from "../roi-work/chunk-rows.js";
 import { countOf, type RoiChunk } from "../roi-work/chunks.js";
 import { forEachCloud } from "../roi-work/clouds.js";
 import { emptyValues, type ChunkResult } from "../roi-work/columns.js";
@@ -57,15 +58,12 @@ function bestMatches(
   return best;
 }
 
-export const matchTask: Task<
-  Shared,
-  RoiChunk,
-  ChunkResult<StrongestColumn | (typeof SOLUTION)[number]>,
-  { atoms: Atoms; dictionary: Dictionary }
-> = {
+type MatchInputs = { atoms: Atoms; dictionary: Dictionary };
+type Matched = ChunkResult<StrongestColumn | (typeof SOLUTION)[number]>;
+
+const matching: TaskCode<Shared, RoiChunk, Matched, MatchInputs> = {
   module: import.meta.url,
   name: "matchTask",
-  reads: { atoms: ATOMS, dictionary: DICTIONARY },
   run: (chunk, { weights, solutions, rank }, { atoms, dictionary }) =>
     scoped(() => {
       const { plan, phases } = dictionary.meta;
@@ -96,6 +94,11 @@ export const matchTask: Task<
       });
       return solutions > 1 ? { values, images: { solution: kept } } : { values };
     }),
+};
+
+export const matchTask = {
+  ...takingRows(matching),
+  reads: { atoms: ATOMS, dictionary: DICTIONARY },
 };
 
 function assertOneRadius(ofDictionary: number, ofRois: number): void {
@@ -144,7 +147,6 @@ export const match = defineStep({
     const { radius, species, phases } = inputs.dictionary.meta;
     assertOneRadius(radius, inputs.rois.radius);
     const work = {
-      rois: inputs.rois,
       task: matchTask,
       shared: { ...settings, weights: speciesWeights(inputs.atoms, species) },
       largestChunk: CHUNK.most,
@@ -156,12 +158,12 @@ export const match = defineStep({
         },
       },
     };
-    const { table } = await storeRoiColumns(context, work, (writer, values) => {
+    const { table } = await storeRoiColumns(context, work, (writer, values, places) => {
       // The method has no test of significance, so it gives no status.
       const columns = scoreTable(values, specsOf(MATCH_COLUMNS), phases).filter(
         ({ name }) => name !== "status",
       );
-      return appendRois(writer, inputs.rois, columns);
+      return appendRois(writer, places, columns);
     });
     output.meta = { phases, ...table };
   },

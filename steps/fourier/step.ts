@@ -99,7 +99,6 @@ export const fourier = defineStep({
     const byTime = Math.ceil(LARGEST_CHUNK * Math.min(1, (64 / grid) ** 3));
     const description = `κ by ROI, kz from 0, ky and kx from ${-range}, in steps of ${(2 * range) / grid} per nm`;
     const work = {
-      rois: inputs.rois,
       task: fourierTask,
       shared: { ...rest, weights },
       largestChunk: Math.min(
@@ -108,8 +107,8 @@ export const fourier = defineStep({
       ),
       images: { volume: { row, description } },
     };
-    const { table, values } = await storeRoiColumns(context, work, (writer, columns) =>
-      appendRois(writer, inputs.rois, scoreTable(columns, extraColumns(peaks))),
+    const { table, values } = await storeRoiColumns(context, work, (writer, columns, places) =>
+      appendRois(writer, places, scoreTable(columns, extraColumns(peaks))),
     );
     const warnings = await missedPlanes(context, {
       weights,

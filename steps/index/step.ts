@@ -8,7 +8,7 @@ import { specsOf, tableOfColumns } from "../kinds/columns.js";
 import { ROI_LATTICE } from "../kinds/lattices.js";
 import { ORIENTATIONS } from "../kinds/orientations.js";
 import { ASSUMED_PHASES } from "../kinds/phases.js";
-import { appendRois, ROIS, type Rois } from "../kinds/rois.js";
+import { appendRois, ROIS, type RoiPlaces, type Rois } from "../kinds/rois.js";
 import { scoreTable } from "../kinds/scores.js";
 import { variantOf } from "../kinds/variant.js";
 import { LARGEST_CHUNK } from "../roi-work/chunks.js";
@@ -94,17 +94,20 @@ export const index = defineStep({
     const { warnings, ...prepared } = candidatesFor(inputs.atoms, phases, rest.band);
     const shared = { ...rest, ...prepared, gridSteps: inputs.atoms.meta.gridSteps };
     const work = {
-      rois: inputs.rois,
       task: indexTask,
       largestChunk: largestChunkFor(inputs.rois),
       shared,
       lists: { roi_lattice: ROI_LATTICE },
     };
-    function layOut(writer: typeof output, all: RoiValues<(typeof INDEX_NAMES)[number]>) {
+    function layOut(
+      writer: typeof output,
+      all: RoiValues<(typeof INDEX_NAMES)[number]>,
+      places: RoiPlaces | Rois,
+    ) {
       const { lattice, doubt, oriented_by, ...values } = all;
       const table = scoreTable(values, specsOf(INDEX_COLUMNS), phases);
       const later = tableOfColumns(LATER_COLUMNS, { lattice, doubt, oriented_by });
-      return appendRois(writer, inputs.rois, table, later);
+      return appendRois(writer, places, table, later);
     }
     // A specimen that is too thin for any ROI can still have poles, and those need this table's phases.
     const isEmpty = inputs.rois.rowCount === 0;
@@ -113,7 +116,7 @@ export const index = defineStep({
     const { from, to } = LESS_INLINED_ROIS;
     const isMiddling = inputs.rois.rowCount >= from && inputs.rois.rowCount <= to;
     const table = isEmpty
-      ? layOut(output, emptyValues(INDEX_NAMES, 0))
+      ? layOut(output, emptyValues(INDEX_NAMES, 0), inputs.rois)
       : (await (isMiddling ? withLessInlining(scan) : scan())).table;
     const ranged = inputs.atoms.elements();
     const isForeign = (phase: Phase): boolean =>

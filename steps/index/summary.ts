@@ -74,8 +74,8 @@ function spacingFindings(spacings: number[], phases: Phase[]): string[] {
   );
 }
 
-/** A line for each phase that was found. */
-function phaseFindings(result: IndexedRois): string[] {
+/** For each phase that was found, a line and the median error. */
+function phaseFindings(result: IndexedRois): { line: string; errorDeg: number }[] {
   const phaseOf = result.read("phase");
   return result.meta.phases.flatMap(({ name }, phase) => {
     const count = countWith(phaseOf, phase);
@@ -93,7 +93,8 @@ function phaseFindings(result: IndexedRois): string[] {
       high - low > Math.max(ONE_SCALE.spread, ONE_SCALE.errors * radians(errorDeg))
         ? `differ from place to place, from ${low.toFixed(3)} to ${high.toFixed(3)} times the phase's`
         : `are ${scaleText(ratio)}`;
-    return `${name}: ${counted(count, "ROI")}, with a median estimated error of ${errorDeg.toFixed(2)}°. Spacings ${spacings}, and ${angles}.`;
+    const line = `${name}: ${counted(count, "ROI")}, with a median estimated error of ${errorDeg.toFixed(2)}°. Spacings ${spacings}, and ${angles}.`;
+    return { line, errorDeg };
   });
 }
 
@@ -110,10 +111,11 @@ export function summarizeMap(result: IndexedRois): Summary {
   const unnamed = valuesOf("planes", "d").filter((_, at) => Number.isNaN(lattices[at]));
   const widened = countWith(result.read("oriented_by"), ORIENTED_BY.indexOf("surroundings"));
 
+  const ofPhases = phaseFindings(result);
   const counts = [
     `${roisText(result)}: ${grouped(oriented)} oriented (${percent(oriented, total)}), ` +
       `${grouped(planes)} with planes only, ${grouped(none)} with nothing above chance, ${grouped(sparse)} with too few atoms.`,
-    ...phaseFindings(result),
+    ...ofPhases.map(({ line }) => line),
     ...(widened > WIDENED_FRACTION * oriented
       ? [
           `Of the oriented ROIs, ${grouped(widened)} show too few planes alone, and have the orientation of a sphere ${WIDENING} times as wide.`,
@@ -138,7 +140,9 @@ export function summarizeMap(result: IndexedRois): Summary {
     hints.push(...spacingFindings([...unnamed], phases));
 
   const figures: Record<string, number> = { rois: total, oriented, planes, none, sparse };
-  if (oriented > 0) figures.median_error_deg = rounded(median(valuesOf("oriented", "error_deg")));
+  if (ofPhases.length === 1) figures.median_error_deg = rounded(ofPhases[0].errorDeg);
+  else if (oriented > 0)
+    figures.median_error_deg = rounded(median(valuesOf("oriented", "error_deg")));
   const cautions = phases.flatMap(({ name, caution }) => (caution ? `${name}: ${caution}` : []));
   return { ...(total > 0 && { ...lines, hints }), warnings: [...cautions, ...warnings], figures };
 }

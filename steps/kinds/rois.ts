@@ -55,8 +55,15 @@ export const ROIS: DataType<Rois> = {
   reader: Rois,
 };
 
-/** Where ROIs are, column by column. Those of a stored table are taken as they lie. */
-function placesOf(rois: RoiSet | Rois) {
+/** Where ROIs are, column by column. */
+export type RoiPlaces = { layout: RoiGeometry; level: Uint8Array } & Record<
+  "x" | "y" | "z" | "cell",
+  Float64Array
+>;
+
+/** Those of a stored table are taken as they lie. */
+export function placesOf(rois: RoiSet | Rois | RoiPlaces): RoiPlaces {
+  if ("x" in rois) return rois;
   if (rois instanceof Rois) {
     const [x, y, z, cell] = ([...XYZ, "cell"] as const).map((name) => {
       const values = rois.read(name);
@@ -79,7 +86,7 @@ function placesOf(rois: RoiSet | Rois) {
  */
 export function appendRois<Data extends RoisData>(
   output: EntryWriter<unknown, Data>,
-  rois: RoiSet | Rois,
+  rois: RoiSet | Rois | RoiPlaces,
   results: NoInfer<Table<keyof Data & string>> = [],
   later: NoInfer<Table<keyof Data & string>> = [],
 ): RoisMeta {

@@ -1,6 +1,6 @@
 /** The one mechanism for work on ROIs: cut them into chunks by position, and map a task over the chunks. */
 
-import type { StepContext, TaskFor, Work } from "../../engine/step.js";
+import type { StepContext, TaskFor } from "../../engine/step.js";
 import { partitionByPosition } from "../../science/geometry/partition.js";
 import { spreadIndices } from "../../science/math/statistics.js";
 import { rowOf, type Vector } from "../../science/math/vector.js";
@@ -25,7 +25,7 @@ export const LARGEST_CHUNK = 512;
 /** Few ROIs are still cut into about this many chunks, so that threads finish together. */
 const FEWEST_CHUNKS = 32;
 
-function triplesAt(coordinates: ArrayLike<number>[], rows: Uint32Array): Float64Array {
+export function triplesAt(coordinates: ArrayLike<number>[], rows: Uint32Array): Float64Array {
   const triples = new Float64Array(3 * rows.length);
   for (let axis = 0; axis < 3; axis++) {
     const values = coordinates[axis];
@@ -34,15 +34,17 @@ function triplesAt(coordinates: ArrayLike<number>[], rows: Uint32Array): Float64
   return triples;
 }
 
-/** Cuts ROIs into chunks. `rows` are each chunk's rows in the table, or in the sample. */
-export function chunkRois({
+type Cutting = Omit<RoiWork<unknown, unknown, unknown>, "task" | "shared">;
+
+/** Cuts ROIs into chunks. `rows` are each chunk's rows in the table, or in the sample, and `coordinates` the x, y and z at those. */
+export function cutRois({
   rois,
   sample = Infinity,
   largestChunk: largest = LARGEST_CHUNK,
   smallestChunk: smallest = 8,
-}: Omit<RoiWork<unknown, unknown, unknown>, "task" | "shared">): {
+}: Cutting): {
   rows: Uint32Array[];
-  chunks: RoiChunk[];
+  coordinates: ArrayLike<number>[];
 } {
   const { radius, rowCount } = rois;
   const picked = sample < rowCount ? spreadIndices(rowCount, sample) : undefined;
@@ -54,9 +56,7 @@ export function chunkRois({
     byVolume,
     Math.max(smallest, Math.ceil(coordinates[0].length / FEWEST_CHUNKS)),
   );
-  const rows = partitionByPosition(coordinates, most);
-  const chunks = rows.map((ofChunk) => ({ radius, centres: triplesAt(coordinates, ofChunk) }));
-  return { rows, chunks };
+  return { rows: partitionByPosition(coordinates, most), coordinates };
 }
 
 export interface RoiWork<Shared, Result, In> {
@@ -73,22 +73,23 @@ export interface RoiWork<Shared, Result, In> {
   checkpoint?: boolean;
 }
 
-export function workOn<Shared>(
-  { shared, checkpoint }: { shared: Shared; checkpoint?: boolean },
-  chunks: RoiChunk[],
-): Work<Shared, RoiChunk> {
-  return { shared, chunks, unit: "ROIs", size: countOf, checkpoint };
-}
-
 /** Runs a task over all ROIs, and hands each chunk's result to `take`, with the chunk's rows. */
 export async function mapRois<Shared, Result, In>(
   { map }: Pick<StepContext<unknown, In>, "map" | "inputs">,
   work: RoiWork<Shared, Result, NoInfer<In>>,
   take: (result: Result, rows: Uint32Array, chunk: RoiChunk) => void,
 ): Promise<void> {
-  const { rows, chunks } = chunkRois(work);
+  const [{ rows, coordinates }, { radius }] = [cutRois(work), work.rois];
+  const chunks = rows.map((own) => ({ radius, centres: triplesAt(coordinates, own) }));
+  const { task, shared, checkpoint } = work;
   let index = 0;
-  for await (const result of map(work.task, workOn(work, chunks))) {
+  for await (const result of map(task, {
+    shared,
+    chunks,
+    unit: "ROIs",
+    size: countOf,
+    checkpoint,
+  })) {
     take(result, rows[index], chunks[index]);
     index++;
   }

@@ -1,11 +1,12 @@
 /** A task's side of the work on ROIs: the atoms of each ROI of its chunk. */
 
-import type { Task } from "../../engine/step.js";
+import type { Task, TaskCode } from "../../engine/step.js";
 import { blocksMeeting } from "../../science/geometry/blocks.js";
 import { scoped } from "../../science/kernels/memory.js";
 import { Neighbourhood, type Cloud } from "../../science/signal/cloud.js";
 import type { AtomBlocks } from "../../science/specimen/atom-blocks.js";
 import { ATOMS, type Atoms } from "../kinds/atoms.js";
+import { takingRows, type ChunkOfRows } from "./chunk-rows.js";
 import { centresOf, countOf, type RoiChunk } from "./chunks.js";
 
 /** Gathers an ROI's atoms, by its row in the chunk. The next call overwrites them. */
@@ -47,11 +48,16 @@ function atomsNear(atoms: Atoms, chunk: RoiChunk): AtomBlocks {
   return atoms.readBlocks(keys);
 }
 
-export type RoiTask<Shared, Result> = Task<Shared, RoiChunk, Result, { atoms: Atoms }>;
+export type RoiTask<Shared, Result> = Task<
+  Shared,
+  RoiChunk | ChunkOfRows,
+  Result,
+  { atoms: Atoms }
+>;
 
 /** Declares a task over chunks of ROIs, for a step that has the port `atoms`. */
 export function defineRoiTask<Shared, Result>(
-  task: Omit<RoiTask<Shared, Result>, "reads">,
+  task: TaskCode<Shared, RoiChunk, Result, { atoms: Atoms }>,
 ): RoiTask<Shared, Result> {
-  return { ...task, reads: { atoms: ATOMS } };
+  return { ...takingRows(task), reads: { atoms: ATOMS } };
 }

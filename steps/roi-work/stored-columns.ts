@@ -2,15 +2,19 @@
 
 import { InputError } from "../../base/errors.js";
 import { once } from "../../base/once.js";
+import { collected } from "../../base/rows.js";
 import type { Part, Piece } from "../../engine/part.js";
 import type { DatasetOptions, EntryWriter } from "../../engine/result.js";
 import { readRows, rowBytesOf, widthOf, type Slot } from "../../engine/slot.js";
-import type { StepContext } from "../../engine/step.js";
+import type { StepContext, TaskFor } from "../../engine/step.js";
 import { sum } from "../../science/math/statistics.js";
 import { POSITION } from "../kinds/ions.js";
-import { chunkRois, workOn, type RoiChunk, type RoiWork } from "./chunks.js";
+import type { RoiPlaces, Rois } from "../kinds/rois.js";
+import { countIn, runsOf, type ChunkOfRows } from "./chunk-rows.js";
+import { cutRois, triplesAt, type RoiWork } from "./chunks.js";
 import type { ChunkResult, RoiValues } from "./columns.js";
-import { joinPartsTask, type Joining, type Target } from "./join-task.js";
+import { joinPartsTask, type Joining, type Parts, type Target } from "./join-task.js";
+import { StandIns } from "./stand-ins.js";
 
 /** A task joins all columns of a small table, and otherwise this many: each opens every part, and holds its columns whole. */
 const COLUMNS_A_TASK = [
@@ -51,38 +55,9 @@ function stackedTargets(
   });
 }
 
-/** A writer that reserves a column where it is handed that column's stand-in. */
-function reserving(output: EntryWriter, parts: readonly Part[], rows: number) {
-  const names = Object.keys(parts[0].pieces.values ?? {});
-  const standIns = new Map<unknown, string>();
-  // They are never written, so they can share their zeros, and those take no memory.
-  const { buffer } = new Float64Array(rows);
-  for (const name of names) standIns.set(new Float64Array(buffer), name);
-  const [columns, slots] = [[] as Target[], new Map<string, Slot>()];
-  const writer: EntryWriter = {
-    meta: null,
-    append(dataset, data, options) {
-      const name = standIns.get(data);
-      if (name === undefined) {
-        output.append(dataset, data, options);
-        return;
-      }
-      const slot = output.reserve(dataset, { ...options, type: "Float64Array", rows });
-      columns.push(targetOf(dataset, slot, piecesOf(parts, "values", name)));
-      slots.set(name, slot);
-    },
-    appendFile: (part) => output.appendFile(part),
-    reserve: (name, shape) => output.reserve(name, shape),
-    vouch: (name, sha256) => output.vouch(name, sha256),
-    discard: (name) => output.discard(name),
-  };
-  const values = Object.fromEntries([...standIns].map(([array, name]) => [name, array]));
-  return { writer, values, columns, slots };
-}
-
-function readOnDemand(slots: ReadonlyMap<string, Slot>): object {
+function readOnDemand(slots: StandIns["reserved"]): object {
   const [values, read] = [{}, new Map<string, unknown>()];
-  for (const [name, slot] of slots) {
+  for (const [name, { slot }] of slots) {
     const get = (): unknown => once(read, name, () => readRows(slot, 0, slot.rows));
     Object.defineProperty(values, name, { get });
   }
@@ -105,7 +80,7 @@ const bytesIn = (joining: Joining): number =>
 /** False if parts were lost. */
 async function join<In>(
   { map, output }: Context<In>,
-  shared: { paths: string[]; rows: Uint32Array },
+  shared: Parts,
   chunks: Joining[],
 ): Promise<boolean> {
   const machine = { anyOne: sum(chunks.map(bytesIn)) / JOINED_BYTES_A_SECOND };
@@ -119,11 +94,12 @@ async function join<In>(
   return isWhole;
 }
 
-export interface StoredWork<Shared, Name extends string, In> extends RoiWork<
-  Shared,
-  ChunkResult<Name>,
-  In
+/** Its ROIs are the step's input `rois`, and its task is one of `takingRows`. */
+export interface StoredWork<Shared, Name extends string, In> extends Pick<
+  RoiWork<Shared, unknown, In>,
+  "shared" | "largestChunk" | "smallestChunk"
 > {
+  task: TaskFor<Shared, ChunkOfRows, ChunkResult<Name>, In>;
   images?: Record<string, DatasetOptions>;
   lists?: Record<string, DatasetOptions>;
 }
@@ -131,43 +107,56 @@ export interface StoredWork<Shared, Name extends string, In> extends RoiWork<
 /**
  * Stores what `roiColumns` would give. Images and lists come first, with each image's centre in `image_centre`.
  *
- * @param layOut Writes the table. Its `values` only stand for the columns: they may be appended, but hold no results.
+ * @param layOut Writes the table. Its `values` and `places` only stand for the columns: they may be appended, but hold nothing.
  * @returns What `layOut` returns, and the true values of the columns that it appended. Each is read when first asked for.
  */
-export async function storeRoiColumns<Shared, Name extends string, In, Out extends EntryWriter, T>(
+export async function storeRoiColumns<
+  Shared,
+  Name extends string,
+  In extends { rois: Rois },
+  Out extends EntryWriter,
+  T,
+>(
   context: Context<In> & { output: Out },
   work: StoredWork<Shared, Name, NoInfer<In>>,
-  layOut: (output: Out, values: RoiValues<Name>) => T,
+  layOut: (output: Out, values: RoiValues<Name>, places: RoiPlaces) => T,
 ): Promise<{ table: T; values: RoiValues<Name> }> {
-  const { output } = context;
-  const { rows: rowsByChunk, chunks } = chunkRois(work);
-  if (chunks.length === 0) throw new InputError("there are no ROIs to work on.");
-  async function makeParts(): Promise<Part[]> {
-    const parts: Part[] = [];
-    // A checkpoint only names its part, and so is small whatever the part holds.
-    const all = { ...workOn(work, chunks), checkpoint: true };
-    for await (const part of context.mapToParts<Shared, RoiChunk>(work.task, all)) parts.push(part);
-    return parts;
-  }
+  const [{ output }, { rois }] = [context, context.inputs];
+  const { rows, coordinates } = cutRois({ ...work, rois });
+  if (rows.length === 0) throw new InputError("there are no ROIs to work on.");
+  const chunks = rows.map((own) => ({ radius: rois.radius, runs: runsOf(own) }));
+  const size = ({ runs }: ChunkOfRows): number => countIn(runs);
+  const makeParts = (): Promise<Part[]> =>
+    collected(context.mapToParts(work.task, { shared: work.shared, chunks, unit: "ROIs", size }));
 
   let parts = await makeParts();
   const images = stackedTargets(output, parts, "images", work.images);
   const stacked = [...images, ...stackedTargets(output, parts, "lists", work.lists)];
   if (images.length > 0)
-    for (const { centres } of chunks) output.append("image_centre", centres, POSITION);
-  const rows = new Uint32Array(work.rois.rowCount);
-  rowsByChunk.reduce((first, own) => (rows.set(own, first), first + own.length), 0);
-  const { writer, values, columns, slots } = reserving(output, parts, rows.length);
-  const table = layOut(writer as Out, values as RoiValues<Name>);
+    for (const own of rows) output.append("image_centre", triplesAt(coordinates, own), POSITION);
+  const [standIns, names] = [
+    new StandIns(rois.rowCount),
+    Object.keys(parts[0].pieces.values ?? {}),
+  ];
+  const values = Object.fromEntries(names.map((name) => [name, standIns.column(name)]));
+  const writer = standIns.writerTo<Out>(output);
+  const table = layOut(writer, values as RoiValues<Name>, standIns.places(rois.meta.layout));
 
-  const joinings = joiningsOf(columns, stacked, rows.length);
+  const columns = Array.from(standIns.reserved, ([name, { dataset, slot }]): Target =>
+    names.includes(name)
+      ? targetOf(dataset, slot, piecesOf(parts, "values", name))
+      : { name, slot },
+  );
+  const joinings = joiningsOf(columns, stacked, rois.rowCount);
+  const runs = new Uint32Array(sum(chunks.map((chunk) => chunk.runs.length)));
+  chunks.reduce((first, chunk) => (runs.set(chunk.runs, first), first + chunk.runs.length), 0);
   const pathsOf = (): string[] => parts.map(({ path }) => path);
-  for (let tries = 1; !(await join(context, { paths: pathsOf(), rows }, joinings)); tries++) {
+  for (let tries = 1; !(await join(context, { paths: pathsOf(), runs }, joinings)); tries++) {
     if (tries === MOST_TRIES)
       throw new Error(
         "its finished chunks were lost from the cache again and again. Check the disk",
       );
     parts = await makeParts();
   }
-  return { table, values: readOnDemand(slots) as RoiValues<Name> };
+  return { table, values: readOnDemand(standIns.reserved) as RoiValues<Name> };
 }

@@ -133,7 +133,6 @@ export const harmonics = defineStep({
     const description =
       "Of the real, orthonormal harmonics of even degree l, by l and then by m from −l to l";
     const work = {
-      rois: inputs.rois,
       task: harmonicsTask,
       shared: { plan, modes, weights: speciesWeights(inputs.atoms, species) },
       largestChunk: LARGEST_CHUNK,
@@ -141,8 +140,8 @@ export const harmonics = defineStep({
         modes.map((count) => [`coefficients_${count}`, { row: [count], description }]),
       ),
     };
-    const { table } = await storeRoiColumns(context, work, (writer, values) =>
-      appendRois(writer, inputs.rois, scoreTable(values, columnsOf(modes))),
+    const { table } = await storeRoiColumns(context, work, (writer, values, places) =>
+      appendRois(writer, places, scoreTable(values, columnsOf(modes))),
     );
     output.meta = { modes, warnings, ...table };
   },

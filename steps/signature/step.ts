@@ -66,7 +66,6 @@ export const signature = defineStep({
     const shared = { ...rest, weights: speciesWeights(inputs.atoms, species) };
     const directions = signatureDirections(plan.level);
     const work = {
-      rois: inputs.rois,
       task: signatureTask,
       shared,
       largestChunk: keep
@@ -79,13 +78,13 @@ export const signature = defineStep({
         },
       },
     };
-    const { table, values } = await storeRoiColumns(context, work, (writer, columns) => {
+    const { table, values } = await storeRoiColumns(context, work, (writer, columns, places) => {
       if (keep)
         writer.append("direction", new Float32Array(directions.flat()), {
           row: [3],
           description: "One of each pair of opposite nodes",
         });
-      return appendRois(writer, inputs.rois, scoreTable(columns, extraColumns(shared)));
+      return appendRois(writer, places, scoreTable(columns, extraColumns(shared)));
     });
     const missed: string[] = [];
     for (const search of searchesOf({ ...shared, species }, values))

@@ -126,12 +126,15 @@ it("a wave that is the fortieth product in a row is still within 0.001 of the di
   expect(Math.max(...misses.map(Math.abs))).toBeLessThan(0.001);
 });
 
-it.runIf(process.arch === "x64")("the kernels give the same bytes with relaxed SIMD and without", () => {
-  const script = fileURLToPath(new URL("../support/index-with-kernels.js", import.meta.url));
-  const [relaxed, plain] = ["relaxed", "plain"].map((build) =>
-    JSON.parse(execFileSync(process.execPath, [script, build], { encoding: "utf8" })),
-  );
-  expect([relaxed.used, plain.used]).toEqual(["relaxed", "plain"]);
-  expect(relaxed.results.map(({ status }) => status)).toEqual(["oriented", "none"]);
-  expect(plain.results).toEqual(relaxed.results);
-});
+it.runIf(process.arch === "x64")(
+  "the kernels give the same bytes with relaxed SIMD and without",
+  () => {
+    const script = fileURLToPath(new URL("../support/index-with-kernels.js", import.meta.url));
+    const [relaxed, plain] = ["relaxed", "plain"].map((build) =>
+      JSON.parse(execFileSync(process.execPath, [script, build], { encoding: "utf8" })),
+    );
+    expect([relaxed.used, plain.used]).toEqual(["relaxed", "plain"]);
+    expect(relaxed.results.map(({ status }) => status)).toEqual(["oriented", "none"]);
+    expect(plain.results).toEqual(relaxed.results);
+  },
+);

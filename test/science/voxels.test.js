@@ -9,7 +9,8 @@ const placeOf = (voxel) => [1, SIDE, SIDE ** 2].map((step) => Math.floor(voxel /
 /** The empty voxels that are connected to one, by a flood with no limit. */
 function gapAt(voxels, start) {
   const gap = new Set([start]);
-  for (const voxel of gap) for (const step of STEPS) if (voxels[voxel + step] === 0) gap.add(voxel + step);
+  for (const voxel of gap)
+    for (const step of STEPS) if (voxels[voxel + step] === 0) gap.add(voxel + step);
   return gap;
 }
 

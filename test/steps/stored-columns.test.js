@@ -4,6 +4,7 @@ import { NewEntry } from "../../engine/cache/entry-writer.js";
 import { withEntries } from "../../engine/cache/entry.js";
 import { savePart } from "../../engine/part.js";
 import { Account } from "../../engine/run/clock.js";
+import { takingRows } from "../../steps/roi-work/chunk-rows.js";
 import { storeRoiColumns } from "../../steps/roi-work/stored-columns.js";
 import { project } from "../support/cli.js";
 import { uniform } from "../support/specimens.js";
@@ -24,13 +25,17 @@ async function joined(harm) {
     return { values, images: { image: centres } };
   };
   let rounds = 0;
+  const read = (axis, first, end) => places[axis].subarray(first, end);
   const context = {
+    inputs: { rois: { radius: 2, rowCount: ROWS, meta: {}, read } },
     output,
     async *map(task, { chunks, shared }) {
-      for (const chunk of chunks) yield await task.run(chunk, shared);
+      for (const chunk of chunks) yield await task.run(chunk, shared, context.inputs);
     },
     async *mapToParts(task, { chunks }) {
-      const parts = chunks.map((chunk) => savePart(folder.path("parts"), task.run(chunk)));
+      const parts = chunks.map((chunk) =>
+        savePart(folder.path("parts"), task.run(chunk, null, context.inputs)),
+      );
       await harm(
         parts.map(({ path }) => path),
         rounds++,
@@ -38,9 +43,9 @@ async function joined(harm) {
       yield* parts;
     },
   };
-  const rois = { radius: 2, rowCount: ROWS, read: (axis) => places[axis] };
-  const work = { rois, task: { run }, shared: null, images: { image: { row: [3] } } };
-  const { values } = await storeRoiColumns(context, work, (writer, columns) => {
+  const work = { task: takingRows({ run }), shared: null, images: { image: { row: [3] } } };
+  const { values } = await storeRoiColumns(context, work, (writer, columns, { y }) => {
+    writer.append("y", y);
     for (const name of NAMES) writer.append(name, columns[name]);
   });
   expect(readdirSync(folder.path("parts")).length).toBeGreaterThan(30);
@@ -49,6 +54,7 @@ async function joined(harm) {
     entry.verify();
     for (const [n, name] of NAMES.entries())
       expect(entry.read(name).join()).toBe(places.x.map((x) => x + n).join());
+    expect(entry.read("y").join()).toBe(places.y.join());
     expect(entry.read("image").join()).toBe(entry.read("image_centre").join());
   });
   expect(values.a.join()).toBe(places.x.join());
