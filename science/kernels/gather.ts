@@ -20,15 +20,21 @@ export interface SortedBlocks {
   stride: number;
 }
 
+/** The order of a cloud's atoms: as they are stored, or by cells, which is some four times quicker to gather. */
+export type AtomOrder = "stored" | "cells";
+
 /**
  * Takes kernel memory, in the caller's scope.
  * @param atoms `positions` are x, y, z triples, block after block.
  */
-export function sortIntoCells(atoms: {
-  counts: Uint32Array;
-  positions: Float32Array;
-  types: Uint16Array;
-}): SortedBlocks {
+export function sortIntoCells(
+  atoms: {
+    counts: Uint32Array;
+    positions: Float32Array;
+    types: Uint16Array;
+  },
+  order: AtomOrder,
+): SortedBlocks {
   const { counts, positions, types } = atoms;
   const stride = 4 * (types.length + 4);
   const rows = reserve(WEIGHT_ROW * stride);
@@ -50,6 +56,7 @@ export function sortIntoCells(atoms: {
         rows + 4 * first,
         stride,
         entry,
+        Number(order === "stored"),
       );
     }
   });

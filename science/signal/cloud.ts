@@ -5,6 +5,7 @@ import {
   atomsReached,
   gather,
   sortIntoCells,
+  type AtomOrder,
   type AtomRows,
   type SortedBlocks,
 } from "../kernels/gather.js";
@@ -150,8 +151,9 @@ export class Neighbourhood {
     blocks: AtomBlocks,
     private readonly radius: number,
     centres: readonly Vector[],
+    order: AtomOrder,
   ) {
-    const source = (this.#source = sortIntoCells(blocks));
+    const source = (this.#source = sortIntoCells(blocks, order));
     this.#cloud = new Cloud(
       Math.max(...centres.map((centre) => atomsReached(source, centre, radius))),
     );

@@ -48,8 +48,10 @@ export class FixedTransform {
     scoped(() => {
       const stencils = grid.stencils.place(cloud, origin, 1);
       const scale = LINE_TOTAL / heaviestRow(stencils, grid.stencils.starts, grid);
-      if (grid.stencils.wraps || !(scale >= LEAST_SCALE))
-        return this.exact.run(cloud, origin, target, done);
+      if (grid.stencils.wraps || !(scale >= LEAST_SCALE)) {
+        this.exact.run(cloud, origin, target, done);
+        return;
+      }
       const fixed = fixStencils({ stencils, atoms: cloud.count, scale, stepKz: plan.step, grid });
       const spread = (first: number, end: number): void => spreadFixed(fixed, first, end, grid);
       for (let slab = 0; slab < slabs; slab += 2) {

@@ -59,7 +59,7 @@ class ChunkWork {
     this.settings = unboxed(settings);
     const { surroundings, candidates, band } = settings;
     this.#mayWiden = surroundings && candidates.length > 0 && canWiden(chunk.radius, band);
-    this.cloudOf = cloudsOf(atoms, chunk);
+    this.cloudOf = cloudsOf(atoms, chunk, "cells");
     this.#values = emptyValues(INDEX_NAMES, countOf(chunk));
     const report = this.#report.bind(this);
     this.indexer = new ChunkIndexer(
@@ -80,10 +80,11 @@ class ChunkWork {
   #consultSurroundings(): void {
     const { radius, centres } = this.chunk;
     const undecided = this.#undecided.toSorted((a, b) => a.row - b.row);
-    const wideCloudOf = cloudsOf(this.atoms, {
+    const wider = {
       radius: WIDENING * radius,
       centres: Float64Array.from(undecided.flatMap(({ row }) => rowOf(centres, row))),
-    });
+    };
+    const wideCloudOf = cloudsOf(this.atoms, wider, "cells");
     const surroundings = new Surroundings(radius, this.settings);
     undecided.forEach(({ row, planes, faint }, index) => {
       if (!faint) {

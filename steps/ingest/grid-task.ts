@@ -70,10 +70,9 @@ export async function storeVoxelGrid(
     unit: "cells",
     size: ({ layers }: { layers: Rows }) => rowsIn(layers) * nx * ny,
   };
+  const counts = await resultsOf(context, gridLayersTask, { ...work, shared: { grid } });
   let count = 0;
-  for (const [at, own] of (
-    await resultsOf(context, gridLayersTask, { ...work, shared: { grid } })
-  ).entries()) {
+  for (const [at, own] of counts.entries()) {
     chunks[at].first = count;
     count += own;
   }

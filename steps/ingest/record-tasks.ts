@@ -74,9 +74,7 @@ export async function storeIonRecords(
   const slots = reserveIons(output, rowsIn(kept));
   const shared = { path, records, kept, slots, unseen, ball: surveyor.ball };
   const work = { shared, chunks: rowChunks(records.count), unit: "ions", size: rowsIn };
-  // With no ball, a tally holds all its positions, and only a few may wait.
-  const isCollected = surveyor.ball !== undefined;
-  for await (const tallies of map(ionRecordsTask, { ...work, ...ON_DRIVER, isCollected }))
+  for await (const tallies of map(ionRecordsTask, { ...work, ...ON_DRIVER, isCollected: true }))
     for (const tally of tallies) surveyor.addTally(tally, records.unit);
   surveyor.sampleAll((rows) => {
     const positions = readRowsAt(slots.positions, rows);

@@ -2,6 +2,7 @@
 
 import type { Task, TaskCode } from "../../engine/step.js";
 import { blocksMeeting } from "../../science/geometry/blocks.js";
+import type { AtomOrder } from "../../science/kernels/gather.js";
 import { scoped } from "../../science/kernels/memory.js";
 import { Neighbourhood, type Cloud } from "../../science/signal/cloud.js";
 import type { AtomBlocks } from "../../science/specimen/atom-blocks.js";
@@ -13,13 +14,13 @@ import { centresOf, countOf, type RoiChunk } from "./chunks.js";
 export type CloudOf = (row: number) => Cloud;
 
 /** Reads a chunk's atoms into kernel memory, in the caller's scope. */
-export function cloudsOf(atoms: Atoms, chunk: RoiChunk): CloudOf {
+export function cloudsOf(atoms: Atoms, chunk: RoiChunk, order: AtomOrder = "stored"): CloudOf {
   const centres = centresOf(chunk);
-  const neighbourhood = new Neighbourhood(atomsNear(atoms, chunk), chunk.radius, centres);
+  const neighbourhood = new Neighbourhood(atomsNear(atoms, chunk), chunk.radius, centres, order);
   return (row) => neighbourhood.gather(centres[row]);
 }
 
-/** Calls `visit` with the atoms of each ROI of a chunk. `prepare` runs first, and the kernel memory of both is then freed. */
+/** Calls `visit` with the atoms of each ROI of a chunk, in their stored order. `prepare` runs first, and the kernel memory of both is then freed. */
 export function forEachCloud(
   atoms: Atoms,
   chunk: RoiChunk,

@@ -33,7 +33,10 @@ export class StandIns {
       meta: null,
       append: (dataset, data, options) => {
         const name = this.#names.get(data);
-        if (name === undefined) return output.append(dataset, data, options);
+        if (name === undefined) {
+          output.append(dataset, data, options);
+          return;
+        }
         const type: ArrayName = data instanceof Uint8Array ? "Uint8Array" : "Float64Array";
         const slot = output.reserve(dataset, { ...options, type, rows: this.rows });
         this.reserved.set(name, { dataset, slot });

@@ -68,7 +68,7 @@ it("gathering finds just the atoms within the radius, however the blocks were so
     someK(7).map((value, axis) => value + [-50, 0, 3][axis]),
   );
   scoped(() => {
-    const neighbourhood = new Neighbourhood(whole, 2.5, centres);
+    const neighbourhood = new Neighbourhood(whole, 2.5, centres, "cells");
     for (const centre of centres) {
       const near = [...ions.keys()].filter(
         (ion) => Math.hypot(...ions[ion].map((v, axis) => v - centre[axis])) <= 2.5,
@@ -82,20 +82,23 @@ it("gathering finds just the atoms within the radius, however the blocks were so
   });
 });
 
-it("gathering passes over no atom of a lattice, and its order does not depend on the other centres", () => {
+it("gathering passes over no atom of a lattice, and keeps the stored order or one that no other centre affects", () => {
   const ions = aluminium(6, { sigmaZ: 0.025 }).map((ion) => ion.slice(0, 3).map(Math.fround));
   const positions = new Float32Array(ions.flat());
   const blocks = sortIntoBlocks({ positions, types: Int32Array.from(ions.keys()) });
   const centres = Array.from({ length: 10 }, () => someK(4).map(Math.fround));
   scoped(() => {
-    const neighbourhood = new Neighbourhood(blocks, 2, centres);
+    const [stored, neighbourhood] = ["stored", "cells"].map(
+      (order) => new Neighbourhood(blocks, 2, centres, order),
+    );
     for (const [x, y, z] of centres) {
       const near = [...blocks.types].filter(
         (ion) => Math.hypot(ions[ion][0] - x, ions[ion][1] - y, ions[ion][2] - z) <= 2,
       );
+      expect([...stored.gather([x, y, z]).types]).toEqual(near);
       const gathered = [...neighbourhood.gather([x, y, z]).types];
       expect(gathered.toSorted()).toEqual(nonEmpty(near).toSorted());
-      const alone = new Neighbourhood(blocks, 2, [[x, y, z]]).gather([x, y, z]);
+      const alone = new Neighbourhood(blocks, 2, [[x, y, z]], "cells").gather([x, y, z]);
       expect([...alone.types]).toEqual(gathered);
     }
   });
@@ -113,8 +116,10 @@ it.each([
     (ion) => Math.hypot(...ions[ion].map((value, axis) => value - centre[axis])) <= 2,
   );
   scoped(() => {
-    const cloud = new Neighbourhood(blocks, 2, [centre]).gather(centre);
-    expect([...cloud.types].toSorted()).toEqual(nonEmpty(near).toSorted());
+    for (const order of ["stored", "cells"]) {
+      const cloud = new Neighbourhood(blocks, 2, [centre], order).gather(centre);
+      expect([...cloud.types].toSorted()).toEqual(nonEmpty(near).toSorted());
+    }
   });
 });
 

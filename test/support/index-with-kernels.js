@@ -31,7 +31,7 @@ const results = [
 ].map((ions) => {
   const positions = new Float32Array(ions.flatMap((ion) => ion.slice(0, 3)));
   const blocks = sortIntoBlocks({ positions, types: new Int32Array(ions.length) });
-  const cloud = new Neighbourhood(blocks, 2, [[0, 0, 0]]).gather([0, 0, 0]);
+  const cloud = new Neighbourhood(blocks, 2, [[0, 0, 0]], "cells").gather([0, 0, 0]);
   const { status, pValue, planes, orientation } = indexer.examine(cloud);
   return { status, pValue, planes, orientation };
 });

@@ -33,7 +33,7 @@ function cellsAt(offsets: v128, last: v128, rounder: v128): v128 {
   return i32x4.sub(add(whole, rounder), rounder);
 }
 
-function writeBox(positions: usize, atoms: usize, block: usize): void {
+function writeBox(positions: usize, atoms: usize, cells: f32, block: usize): void {
   let low = v128.load(positions),
     high = low;
   for (let at = positions; at < positions + 12 * atoms; at += 12) {
@@ -43,18 +43,19 @@ function writeBox(positions: usize, atoms: usize, block: usize): void {
   const sides = f32x4.pmax(all(THINNEST), sub(high, low));
   v128.store(block, f32x4.replace_lane(low, 3, 0), LOW);
   v128.store(block, f32x4.replace_lane(high, 3, 0), HIGH);
-  v128.store(block, f32x4.div(all(<f32>CELLS_A_SIDE), sides), CELLS_PER_NM);
+  v128.store(block, f32x4.div(all(cells), sides), CELLS_PER_NM);
 }
 
 /**
- * Sorts a block's atoms into the rows at `target`, and writes its entry. Those of one cell keep their order.
+ * Sorts a block's atoms into the rows at `target`, and writes its entry. Those of one cell keep their order, and with
+ * `keepsOrder` the first cell is made to hold them all.
  * `positions` are x, y, z triples, with room for one float more; `types` are 16 bits each, and `scratch` as long.
  */
 // prettier-ignore
 export function sortIntoCells(
-  positions: usize, types: usize, atoms: usize, scratch: usize, target: usize, stride: usize, block: usize,
+  positions: usize, types: usize, atoms: usize, scratch: usize, target: usize, stride: usize, block: usize, keepsOrder: bool,
 ): void {
-  writeBox(positions, atoms, block);
+  writeBox(positions, atoms, keepsOrder ? 0.5 : <f32>CELLS_A_SIDE, block);
   const low = v128.load(block, LOW), perNm = v128.load(block, CELLS_PER_NM), starts = block + STARTS;
   const last = held(all(<f32>(CELLS_A_SIDE - 1))), rounder = held(all(ROUNDER));
   const steps = held(i32x4(4, 4 * CELLS_A_SIDE, 4 * CELLS_A_SIDE * CELLS_A_SIDE, 0));
