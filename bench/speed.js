@@ -141,12 +141,16 @@ function coresRows() {
 function largeRows() {
   const { mapped } = mapNeedle(LARGE_MILLIONS, "--threads", "2");
   const name = `map of ${(lastFigures().ions / 1e6).toFixed(1)} million atoms`;
+  const { steps, processorSeconds } = lastRun();
+  const search = steps.find(({ uses }) => uses === "index").processorSeconds?.parallel;
+  const spread = `${search?.toFixed(0)} searching, ${(processorSeconds?.parallel - search).toFixed(0)} other`;
   return [
     [
       `The ${name} on two threads`,
       `${mapped.seconds.toFixed(0)} s, ${gigabytes(mapped.bytes, 2)} GB, ${mapped.processorSeconds.toFixed(0)} s of processor time`,
     ],
     [`Serial share of the ${name}`, serialShare()],
+    ["Its seconds in chunks", search ? spread : "not recorded"],
     ...[...serialSeconds()]
       .filter(([, seconds]) => seconds >= LEAST_SHOWN_SECONDS)
       .map(([part, seconds]) => [`Its serial seconds: ${part}`, seconds.toFixed(1)]),
