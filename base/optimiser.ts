@@ -1,7 +1,7 @@
 /**
  * V8 compiles code again, with optimisation, once it has run for a while. In Node.js 20 that while is so short that
  * optimising took longer than all of a small job's work. Other releases have other flags, and are left as they are.
- * Flags hold for the whole process, and bytecode is refused while one differs, so each is altered only for a time.
+ * Flags hold for the whole process, and bytecode is refused while one differs, so each budget is altered only for a time.
  */
 
 import { createRequire } from "node:module";
@@ -74,29 +74,21 @@ export function instantiateSeldomRun(
   }
 }
 
-/** Another thread can take the flag back between this one's setting it and compiling. */
-const RELAXED_SIMD_TRIES = 3;
-
-function unlessRefused(compile: () => WebAssembly.Module): WebAssembly.Module | undefined {
+/**
+ * Compiles a module that uses relaxed SIMD. Undefined where that cannot be had.
+ *
+ * Node.js 20 has it behind a flag, which must then stay set: V8 reads it again when it optimises the module, and on Windows
+ * ends the process if it is gone. Bytecode is refused from then on, so a small job goes without.
+ */
+export function withRelaxedSimd(compile: () => WebAssembly.Module): WebAssembly.Module | undefined {
+  if (process.versions.v8.startsWith(KNOWN_V8)) {
+    if (isHeldBack) return undefined;
+    v8().setFlagsFromString("--experimental-wasm-relaxed-simd");
+  }
   try {
     return compile();
   } catch (error) {
     if (error instanceof WebAssembly.CompileError) return undefined;
     throw error;
   }
-}
-
-/** Compiles a module that uses relaxed SIMD, which Node.js 20 has behind a flag. Undefined where it cannot be had. */
-export function withRelaxedSimd(compile: () => WebAssembly.Module): WebAssembly.Module | undefined {
-  let module = unlessRefused(compile);
-  if (!process.versions.v8.startsWith(KNOWN_V8)) return module;
-  for (let tries = 0; !module && tries < RELAXED_SIMD_TRIES; tries++) {
-    v8().setFlagsFromString("--experimental-wasm-relaxed-simd");
-    try {
-      module = unlessRefused(compile);
-    } finally {
-      v8().setFlagsFromString("--no-experimental-wasm-relaxed-simd");
-    }
-  }
-  return module;
 }
