@@ -1,7 +1,7 @@
 /** How each command of the manual is run. A command that no rule here covers is an error. */
 
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { EXECUTABLE } from "../report/browser.js";
@@ -63,6 +63,8 @@ function apxtal(context, folder, args) {
   if (!line.includes("--executor slurm")) return succeeded(runInProcess(folder, args));
   context.skip(process.platform === "win32", "the stand-ins for Slurm are shell scripts");
   const env = slurmStandIns(folder, "COMPLETED");
+  // A quick machine would keep so small a run to itself.
+  appendFileSync(join(folder, args[args.indexOf("--profile") + 1]), "\nlocalSeconds: 0\n");
   rmSync(env.FAKE_LOG, { force: true });
   const printed = apart(env);
   expect(readFileSync(env.FAKE_LOG, "utf8")).toContain("sbatch");
